@@ -1,0 +1,33 @@
+"""Every error that graphbo raises on purpose."""
+
+
+class GraphBOError(Exception):
+    """The root of graphbo's errors. The message names the cause."""
+
+
+class ConfigError(GraphBOError):
+    """A setting is wrong, or settings do not go together."""
+
+
+class DataError(GraphBOError):
+    """A table or a result cannot be used."""
+
+
+class GraphError(DataError):
+    """A graph or its text form cannot be read."""
+
+
+class ObjectiveError(GraphBOError):
+    """The black box gave no result."""
+
+
+class SolverError(GraphBOError):
+    """A solver failed, or found no graph within its limits."""
+
+
+class SpaceExhausted(GraphBOError):
+    """Every graph of the space has been proposed."""
+
+
+class StudyError(GraphBOError):
+    """A study folder cannot be opened, changed or written."""
