@@ -1,6 +1,8 @@
 """The base of every configurable part: validation, the `type` key, and readable errors."""
 
 import difflib
+import os
+import re
 import reprlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
@@ -48,10 +50,17 @@ def mistake(key: str, value: object, rule: str) -> PydanticCustomError:
     return PydanticCustomError("mistake", "{rule}", {"key": key, "value": value, "rule": rule})
 
 
-def explain(error: ValidationError) -> str:
+def contradiction(message: str) -> PydanticCustomError:
+    """The error for a model validator to raise when its keys do not go together."""
+    return PydanticCustomError("contradiction", "{message}", {"message": message})
+
+
+def explain(error: ValidationError, under: str = "") -> str:
     """The first mistake, as `key: got value; what is allowed`."""
     first = error.errors(include_url=False)[0]
-    keys, value = [str(part) for part in first["loc"]], first["input"]
+    keys, value = [str(part) for part in (under, *first["loc"]) if part not in ("", "[key]")], first["input"]
+    if first["type"] == "contradiction":
+        return f"{'.'.join(keys) or 'config'}: {first['msg']}"
     if first["type"] == "mistake":
         keys, value = [*keys, first["ctx"]["key"]], first["ctx"]["value"]
     key = ".".join(keys) or "config"
@@ -120,7 +129,7 @@ class Family(Generic[C]):
         try:
             return self._validate(value, {"folder": folder})
         except ValidationError as error:
-            raise ConfigError(f"{key}.{explain(error)}") from None
+            raise ConfigError(explain(error, key)) from None
         except ValueError as error:
             raise ConfigError(f"{key}: got {brief(value)}; {error}") from None
 
@@ -187,8 +196,20 @@ def anchor_import(path: str, info: ValidationInfo) -> str:
     return plugins.anchored(path, _folder(info.context))
 
 
+def _variable_value(match: re.Match[str]) -> str:
+    value = os.environ.get(match["name"]) or match["default"]
+    if value is None:
+        raise ValueError(f"the environment variable {match['name']} is not set")
+    # A folder given in the shell is relative to the shell, not to the config.
+    is_folder = match.start() == 0 and match.string[match.end() : match.end() + 1] in ("", os.sep)
+    return (
+        os.path.abspath(os.path.expanduser(value)) if is_folder and os.environ.get(match["name"]) else value
+    )
+
+
 def _anchor_file(path: Path, info: ValidationInfo) -> Path:
-    return (_folder(info.context) / path.expanduser()).resolve()
+    expanded = re.sub(r"\$\{(?P<name>\w+)(?::-(?P<default>[^}]*))?\}", _variable_value, str(path))
+    return Path(os.path.realpath(_folder(info.context) / os.path.expanduser(expanded)))
 
 
 def _no_boolean(value: Any) -> Any:

@@ -79,7 +79,8 @@ class Space(Component):
         labelled_nodes, labelled_edges = text_form.labelled(self.structure)
         kinds = tuple(NodeKind(label if labelled_nodes else None) for _, label in graph.nodes(data="label"))
         edges = tuple(
-            (index[u], index[v], label if labelled_edges else None) for u, v, label in graph.edges(data="label")
+            (index[u], index[v], label if labelled_edges else None)
+            for u, v, label in graph.edges(data="label")
         )
         return Record(text, text, kinds, edges, self.why_outside(graph))
 
@@ -92,19 +93,20 @@ class Space(Component):
 
     def sample(self, rng: np.random.Generator) -> nx.Graph | None:
         """A random graph of the space, or None if a bounded search found none."""
-        return self._first_inside(lambda: self._walker.sample(rng))
+        return self._first_inside(lambda: self.walker.sample(rng))
 
     def mutate(self, graph: GraphLike, rng: np.random.Generator) -> nx.Graph | None:
         """A graph of the space one small edit away, or None if a bounded search found none."""
         record = self.record(graph)
-        return self._first_inside(lambda: self._walker.mutate(record, rng))
+        return self._first_inside(lambda: self.walker.mutate(record, rng))
 
     def describe(self) -> str:
         """One line for people."""
         return f"{self.type} with {self.structure.nodes} nodes"
 
     @cached_property
-    def _walker(self) -> Walker:
+    def walker(self) -> Walker:
+        """The compiled rules and moves, which the native solver shares."""
         return Walker(self.structure)
 
     def _first_inside(self, draw: Callable[[], nx.Graph | None], attempts: int = 200) -> nx.Graph | None:

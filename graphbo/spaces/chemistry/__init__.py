@@ -1,0 +1,1 @@
+"""The chemistry behind the molecule space: atoms, SMILES, SMARTS and filters."""

@@ -1,0 +1,20 @@
+"""The substructures that `filters: stable` rules out.
+
+They are written without reference to aromaticity, so that solvers can apply them exactly.
+"""
+
+STABLE = {
+    "an O–O bond": "[#8]~[#8]",
+    "a halogen on an atom other than carbon": "[#9,#17,#35,#53]~[!#6]",
+    "a triple bond or an allene in a ring of up to 7 atoms": "[#6X2;r3,r4,r5,r6,r7]",
+    "three N or O atoms in an open chain": "[#7,#8]~[#7,#8;!R]~[#7,#8]",
+    "three saturated N or O atoms in a row": "[#7X3,#8X2]~[#7X3,#8X2]~[#7X3,#8X2]",
+    "five heteroatoms in a row": "[!#6]~[!#6]~[!#6]~[!#6]~[!#6]",
+    "a cumulene, a ketene or a ketenimine": "[#6]!-[#6X2]!-[!#6,X2]",
+    "an alkyne that bears O or NH": "[#6]#[#6]~[#8,#7&!H0]",
+    "a double bond in a three-membered ring": "[r3]!-;@[r3]",
+    "two double bonds in a four-membered ring": "*1!-*~*!-*~1",
+    "a double bond at a bridgehead of a three- or four-membered ring": "[#6X3;r3,r4](@*)(@*)@*",
+    "S or P outside its usual oxidation patterns": "[#16v4&!X3,#16v6&!X4,#15v3&!X3,#15v5&!X4,#15&!H0,#16&!v2&!H0]",
+    "a multiple bond from P, S(IV) or S(VI) to anything but O": "[#15,#16&!v2]!-[!#8]",
+}

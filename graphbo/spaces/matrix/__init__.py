@@ -1,0 +1,1 @@
+"""Graphs as matrices, and the compiled routines that sampling, kernels and the native solver share."""
