@@ -100,18 +100,19 @@ class ResultsFile(GraphFile):
         """The rows that have a value. Raises one `DataError` for all bad rows."""
         rows, problems = self.scan()
         refuse(self.path, problems)
-        valued = [row for row in rows if row.value is not None]
-        if not valued:
-            raise DataError(f"{self.path}: no row has a value")
-        if len(valued) < len(rows):
-            first = next(row.line for row in rows if row.value is None)
-            skipped = len(rows) - len(valued)
-            logger.warning(
-                "%s: rows skipped for lack of a value: %d, from line %d", self.path, skipped, first
-            )
-        return valued
+        self.report_blanks(rows)
+        return [row for row in rows if row.value is not None]
 
-    def scan(self) -> tuple[list[Row], list[Problem]]:
+    def report_blanks(self, rows: list[Row]) -> None:
+        """Warn of rows with no value, and refuse a table that has no others."""
+        blank = [row.line for row in rows if row.value is None]
+        if len(blank) == len(rows):
+            raise DataError(f"{self.path}: no row has a value")
+        if blank:
+            message = "%s: rows skipped for lack of a value: %d, the first on line %d"
+            logger.warning(message, self.path.name, len(blank), blank[0])
+
+    def scan(self, trial_numbers: bool = False) -> tuple[list[Row], list[Problem]]:
         """The good rows, blank ones included, and the bad rows, for a caller that checks more."""
         layout = self._layout(Wanted(self._graph_names, self.value, needs_value=True))
         body = _body(layout)
@@ -123,7 +124,8 @@ class ResultsFile(GraphFile):
             try:
                 _check_width(cells, layout)
                 if text:
-                    rows.append(_result(line, text, value, _cell(cells, layout.trial), numbers))
+                    trial = _cell(cells, layout.trial) if trial_numbers else ""
+                    rows.append(_result(line, text, value, trial, numbers))
                 elif value:
                     raise ValueError(f"the value {brief(value)} has no graph")
             except ValueError as error:
