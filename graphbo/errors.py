@@ -31,3 +31,7 @@ class SpaceExhausted(GraphBOError):
 
 class StudyError(GraphBOError):
     """A study folder cannot be opened, changed or written."""
+
+
+class WriteError(StudyError):
+    """A change could not be written, as on a full disk. The study is as it was before."""

@@ -3,6 +3,8 @@
 import logging
 from collections import defaultdict
 from collections.abc import Hashable
+from contextlib import suppress
+from functools import cache
 from statistics import fmean
 from typing import TYPE_CHECKING
 
@@ -24,14 +26,22 @@ class Table(Objective, ResultsFile):
     type: str = "table"
 
     def bind(self, space: "Space") -> Evaluate:
-        by_text, by_identity = self._index(space)
+        by_text = self._values_by_text(space)
         if repeated := [text for text, values in by_text.items() if len(values) > 1]:
             message = "%s: graphs that have several rows, whose values are averaged: %d, such as %s"
             logger.warning(message, self.path.name, len(repeated), repeated[0])
 
+        # Identities take longer to compute than texts, and a complete table never needs them.
+        @cache
+        def by_identity() -> dict[Hashable, list[float]]:
+            index: dict[Hashable, list[float]] = defaultdict(list)
+            for text, values in by_text.items():
+                with suppress(GraphError):
+                    index[space.identity(text)] += values
+            return index
+
         def evaluate(text: str) -> float:
-            record = space.record(text)
-            values = by_text.get(record.text) or by_identity.get(record.identity)
+            values = by_text.get(space.text(text)) or by_identity().get(space.identity(text))
             if not values:
                 raise ObjectiveError(
                     f"{self.path.name} has no value for {text}; if the table covers only part of the space, "
@@ -44,19 +54,15 @@ class Table(Objective, ResultsFile):
     def describe(self) -> str:
         return f"the table {self.path}" + (f", column {self.value}" if self.value else "")
 
-    def _index(self, space: "Space") -> tuple[dict[str, list[float]], dict[Hashable, list[float]]]:
-        by_text, by_identity = defaultdict(list), defaultdict(list)
+    def _values_by_text(self, space: "Space") -> dict[str, list[float]]:
+        index = defaultdict(list)
         rows, problems = self.scan()
         for row in rows:
-            if row.value is None:
-                continue
             try:
-                record = space.record(row.text)
+                if row.value is not None:
+                    index[space.text(row.text)].append(row.value)
             except GraphError as error:
                 problems.append(Problem(row.line, str(error)))
-                continue
-            by_text[record.text].append(row.value)
-            by_identity[record.identity].append(row.value)
         refuse(self.path, problems)
         self.report_blanks(rows)
-        return by_text, by_identity
+        return index

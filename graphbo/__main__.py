@@ -1,0 +1,3 @@
+from graphbo.cli import main
+
+main()

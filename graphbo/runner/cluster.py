@@ -1,0 +1,92 @@
+"""Evaluate on the workers of a Dask cluster."""
+
+import logging
+import threading
+import time
+import uuid
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from typing import Any
+
+from graphbo.errors import ConfigError, ObjectiveError
+from graphbo.runner.child import Cancelled
+from graphbo.runner.evaluation import Evaluator, Outcome
+from graphbo.runner.local import LocalWorkers
+
+logger = logging.getLogger("graphbo")
+
+_CONNECT_SECONDS = 10
+
+
+def connect(address: str) -> Any:
+    """A client of the Dask scheduler at `address`."""
+    try:
+        from distributed import Client
+    except ImportError:
+        raise ConfigError(
+            "scheduler: this needs Dask; install graphbo with its extra, graphbo[dask]"
+        ) from None
+    try:
+        return Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise ConfigError(f"scheduler: got {address!r}; found no Dask scheduler there ({error})") from None
+
+
+class DaskWorkers(Evaluator):
+    """Each evaluation is one Dask task. Dask starts it again elsewhere if its worker is lost."""
+
+    def __init__(self, objective: dict[str, Any], space: dict[str, Any], address: str) -> None:
+        self._settings = (objective, space)
+        self._address = address
+        self._cancel = threading.Event()
+        self._client = connect(address)
+
+    def wait_until_ready(self) -> None:
+        if not self._client.nthreads():
+            logger.info("the cluster has no workers yet; evaluations start when one joins")
+
+    def evaluate(self, text: str) -> Outcome:
+        from distributed import KilledWorker
+
+        start = time.perf_counter()
+        try:
+            task = self._client.submit(_evaluate, *self._settings, text, key=f"graphbo-{uuid.uuid4().hex}")
+            while not self._cancel.is_set():
+                with suppress(TimeoutError):
+                    return task.result(timeout=0.2)
+        except KilledWorker:
+            reason = "every Dask worker that tried this graph died"
+            return Outcome(None, reason, time.perf_counter() - start)
+        except (CancelledError, OSError, RuntimeError, ImportError) as error:
+            raise ObjectiveError(
+                f"the Dask cluster at {self._address} did not finish an evaluation ({type(error).__name__}: "
+                f"{error}); run again to continue"
+            ) from None
+        raise Cancelled
+
+    def cancel(self) -> None:
+        self._cancel.set()
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _evaluate(objective: dict[str, Any], space: dict[str, Any], text: str) -> Outcome | None:
+    """The task. It uses a process of its own, so that time limits and crashes work as they do locally."""
+    from distributed import get_worker
+
+    worker = get_worker()
+    key = worker.get_current_task()
+
+    def unwanted() -> bool:
+        # Dask cannot stop a running task, but it marks one whose client has gone.
+        task = worker.state.tasks.get(key)
+        return task is None or task.state == "cancelled"
+
+    process = LocalWorkers(objective, space, 1, cancelled=unwanted)
+    try:
+        return process.evaluate(text)
+    except Cancelled:
+        return None
+    finally:
+        process.close()
