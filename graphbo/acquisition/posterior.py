@@ -19,7 +19,9 @@ _ROWS_AT_ONCE = 8192
 def padded(values: Floats, width: int) -> Floats:
     """Extend the last axis with zeros, for features that first appeared after the fit."""
     missing = width - values.shape[-1]
-    return np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)]) if missing > 0 else values[..., :width]
+    return (
+        np.pad(values, [(0, 0)] * (values.ndim - 1) + [(0, missing)]) if missing > 0 else values[..., :width]
+    )
 
 
 @dataclass(frozen=True)
