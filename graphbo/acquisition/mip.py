@@ -1,0 +1,197 @@
+"""Acquisition functions as terms of a mixed-integer program over an encoding's block."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.contrib.fbbt.fbbt import compute_bounds_on_expr
+from pyomo.repn import generate_standard_repn
+
+from graphbo.acquisition.posterior import ExponentialPosterior, LinearPosterior, Posterior, padded
+from graphbo.acquisition.scores import ConfidenceBound, LinearScore, Score
+from graphbo.arrays import Floats
+from graphbo.encodings.layout import Block, Expression, family, is_number, layout_of
+from graphbo.errors import ConfigError
+from graphbo.kernels.features import FeatureMap
+
+
+def feature_expressions(block: Block, features: FeatureMap, as_variables: bool) -> list[Expression]:
+    """φ_j for each column of the space, linear in the variables of `block`, which gains the links they need.
+
+    With `as_variables` each is a multiple of one bounded variable, which keeps products of features small.
+    """
+    counts = [_simplified(count) for count in features.count_expressions(block)]
+    block.features = part = pyo.Block(concrete=True)
+    part.variable = pyo.VarList()
+    part.definition = pyo.ConstraintList()
+    sizes = _size_indicators(block)
+    custom = features.custom_terms
+
+    def bounded(low: float, high: float, whole: bool = False) -> Expression:
+        variable = part.variable.add()
+        variable.bounds = (low, high)
+        variable.domain = pyo.Integers if whole else pyo.Reals
+        return variable
+
+    def limits(j: int, n: int) -> tuple[float, float]:
+        """Of count j, on graphs with n nodes."""
+        low, high = (counts[j], counts[j]) if is_number(counts[j]) else compute_bounds_on_expr(counts[j])
+        term = int(features.term_of[j])
+        if term not in custom:
+            return max(low, 0), min(high, features.terms[term].total(features.space.structure, n) / scales[j])
+        if low is None or high is None:
+            raise ConfigError(
+                f"the MIP form of the term {features.terms[term].name} has a variable without bounds"
+            )
+        return low, high
+
+    def feature(j: int) -> Expression:
+        count, power = counts[j], int(features.size_power[j])
+        if power and len(sizes) > 1 and not is_number(count):
+            # One share of the count for each size, of which only the graph's own may be non-zero.
+            ranges = {n: limits(j, n) for n in sizes}
+            shares = {n: bounded(min(low, 0), max(high, 0)) for n, (low, high) in ranges.items()}
+            part.definition.add(sum(shares.values()) == count)
+            for n, (low, high) in ranges.items():
+                part.definition.add(shares[n] <= high * sizes[n])
+                if low < 0:
+                    part.definition.add(shares[n] >= low * sizes[n])
+            value = sum(scales[j] / n**power * share for n, share in shares.items())
+            ends = [scales[j] / n**power * end for n in sizes for end in ranges[n]]
+            return named(value, min(ends), max(ends), whole=False)
+        if is_number(count):
+            return sum(scales[j] * count / n**power * (sizes[n] if power else 1 / len(sizes)) for n in sizes)
+        ends = [end for n in sizes for end in limits(j, n)] if as_variables else [0]
+        whole = int(features.term_of[j]) not in custom
+        return scales[j] / max(sizes) ** power * named(count, min(ends), max(ends), whole)
+
+    def named(value: Expression, low: float, high: float, whole: bool) -> Expression:
+        if not as_variables or is_number(value) or value.is_variable_type():
+            return value
+        variable = bounded(low, high, whole)
+        part.definition.add(variable == value)
+        return variable
+
+    scales = features.scale.tolist()
+    return [feature(j) for j in range(features.size)]
+
+
+def score_block(score: Score, phi: Sequence[Expression], compact: bool = False) -> Block:
+    """A block whose linear expression `value` can rise to the score of the graph, and no higher.
+
+    `compact` writes the linear kernel's variance with no helper variable, for a licence that counts them.
+    """
+    block = pyo.Block(concrete=True)
+    if isinstance(score, LinearScore):
+        block.value = _affine(score.weights, phi, score.offset)
+    elif isinstance(score, ConfidenceBound):
+        mean, variance = posterior_moments(block, score.posterior, phi, compact, score.kappa > 0)
+        block.value = (
+            mean + float(score.kappa) * _standard_deviation(block, variance, score) if score.kappa else mean
+        )
+    else:
+        raise ConfigError(f"{type(score).__name__} has no MIP form; use `solver: native`")
+    return block
+
+
+def posterior_moments(
+    block: Block, posterior: Posterior, phi: Sequence[Expression], compact: bool, with_variance: bool
+) -> tuple[Expression, Expression]:
+    """The mean, which is linear, and the variance, which is quadratic. Helper variables go on `block`."""
+    if isinstance(posterior, LinearPosterior):
+        mean = _centred(posterior, posterior.weights, phi)
+        if not with_variance:
+            return mean, 0.0
+        if compact:
+            return mean, _dense_variance(posterior, phi)
+        known = _define(block, "known", [_centred(posterior, row, phi) for row in posterior.explained])
+        return mean, _prior_variance(posterior, phi) - sum(z * z for z in known)
+    if isinstance(posterior, ExponentialPosterior):
+        return _exponential_moments(block, posterior, phi, with_variance)
+    raise ConfigError(f"{type(posterior).__name__} has no MIP form; use `solver: native`")
+
+
+def _standard_deviation(block: Block, variance: Expression, score: ConfidenceBound) -> Expression:
+    """std² ≤ variance: the objective pushes std up to the root."""
+    largest = float(np.sqrt(score.posterior.ceilings()[1])) if not score.features.custom_terms else np.inf
+    block.std = pyo.Var(bounds=(0, largest if np.isfinite(largest) else None))
+    block.spread = pyo.Constraint(expr=block.std**2 <= variance)
+    return block.std
+
+
+def _exponential_moments(
+    block: Block, posterior: ExponentialPosterior, phi: Sequence[Expression], with_variance: bool
+) -> tuple[Expression, Expression]:
+    """In units of the amplitude: similarity_i = exp(anchor_i · x), and own = exp(k(x, x))."""
+    amplitude, observations = float(posterior.amplitude), range(len(posterior.alpha))
+    block.similarity = pyo.Var(observations, bounds=(0, None))
+    similarity = list(block.similarity.values())
+    exponents = [_centred(posterior, row, phi) for row in posterior.anchors]
+    for variable, exponent in zip(similarity, exponents, strict=True):
+        if is_number(exponent):
+            variable.fix(float(np.exp(exponent)))
+    rows = (c == pyo.exp(exponent) for c, exponent in zip(similarity, exponents, strict=True) if not c.fixed)
+    family(block, "similarities", rows)
+    mean = _affine(amplitude * posterior.alpha, similarity, 0.0)
+    if not with_variance:
+        return mean, 0.0
+    norm = _prior_variance(posterior, phi)
+    block.norm = pyo.Var(bounds=(0, norm if is_number(norm) else compute_bounds_on_expr(norm)[1]))
+    block.own = pyo.Var(bounds=(1, None))
+    family(block, "own_similarity", [block.norm == norm, block.own == pyo.exp(block.norm)])
+    known = _define(
+        block, "known", [_affine(amplitude * row, similarity, 0.0) for row in posterior.whitening]
+    )
+    return mean, amplitude * block.own - sum(z * z for z in known)
+
+
+def _prior_variance(posterior: Posterior, phi: Sequence[Expression]) -> Expression:
+    """Σ_j prior_j (φ_j - centre_j)². Columns past the space's are 0 on its graphs."""
+    values = [*phi, *[0.0] * (len(posterior.centre) - len(phi))]
+    terms = zip(posterior.prior.tolist(), values, posterior.centre.tolist(), strict=True)
+    return sum(prior * (value - centre) ** 2 for prior, value, centre in terms if prior)
+
+
+def _dense_variance(posterior: LinearPosterior, phi: Sequence[Expression]) -> Expression:
+    free = [j for j, value in enumerate(phi) if not is_number(value)]
+    known = np.array([value if is_number(value) else 0.0 for value in phi], dtype=float)
+    shift = padded(known, len(posterior.centre)) - posterior.centre
+    explained = padded(posterior.explained, len(shift))
+    pull = posterior.prior * shift - explained.T @ (explained @ shift)
+    covariance = np.diag(posterior.prior[free]) - explained[:, free].T @ explained[:, free]
+    values = [phi[j] for j in free]
+    upper = np.triu(covariance) + np.triu(covariance, 1)
+    products = sum(value * _affine(row, values, 0.0) for value, row in zip(values, upper, strict=True))
+    return products + _affine(2 * pull[free], values, float(shift @ pull))
+
+
+def _centred(posterior: Posterior, weights: Floats, phi: Sequence[Expression]) -> Expression:
+    """weights · (φ - centre)"""
+    return _affine(weights, phi, -float(padded(weights, len(posterior.centre)) @ posterior.centre))
+
+
+def _affine(weights: Floats, values: Sequence[Expression], offset: float) -> Expression:
+    terms = zip(padded(weights, len(values)).tolist(), values, strict=True)
+    return sum((weight * value for weight, value in terms if weight), float(offset))
+
+
+def _define(block: Block, name: str, values: Sequence[Expression]) -> list[Expression]:
+    named = pyo.Var(range(len(values)))
+    block.add_component(name, named)
+    family(block, f"{name}_definition", (named[i] == value for i, value in enumerate(values)))
+    return list(named.values())
+
+
+def _size_indicators(block: Block) -> dict[int, Expression]:
+    layout = layout_of(block)
+    low, high = layout.structure.nodes
+    return {n: layout.A[n - 1, n - 1] - layout.A.get((n, n), 0) for n in range(low, high + 1)}
+
+
+def _simplified(count: Expression) -> Expression:
+    """The count with like terms gathered, as a plain float if it is constant."""
+    form = generate_standard_repn(count, quadratic=False)
+    if not form.is_linear():
+        raise ConfigError("a kernel term's MIP form must be linear in the block's variables")
+    terms = zip(form.linear_coefs, form.linear_vars, strict=True)
+    return sum((float(weight) * variable for weight, variable in terms), float(form.constant))

@@ -1,0 +1,48 @@
+"""SCIP through PySCIPOpt."""
+
+import time
+
+import numpy as np
+
+from graphbo.arrays import Floats
+from graphbo.encodings.interruptible import run_interruptibly
+from graphbo.encodings.matrix import Matrix
+from graphbo.encodings.scip_model import scip_model
+from graphbo.errors import SolverError
+from graphbo.solvers.mip.backend import ABSOLUTE_GAP, INFEASIBLE, Backend, Outcome
+
+PARAMETERS: dict[str, bool | int | float | str] = {
+    "limits/absgap": ABSOLUTE_GAP,
+    "limits/maxsol": 10,
+}
+
+_LONGEST_LIMIT = 1e20
+
+
+class ScipBackend(Backend):
+    name = "scip"
+    title = "SCIP"
+
+    def solve(self, matrix: Matrix, seconds: float, start: Floats | None) -> Outcome:
+        deadline = time.monotonic() + seconds
+        model, x = scip_model(matrix)
+        model.setParams(PARAMETERS)
+        if start is not None:
+            solution = model.createSol()
+            for variable, value in zip(x, start.tolist(), strict=True):
+                model.setSolVal(solution, variable, value)
+            model.addSol(solution)
+        model.setParam("limits/time", min(max(deadline - time.monotonic(), 0.0), _LONGEST_LIMIT))
+        try:
+            run_interruptibly(model.optimizeNogil, model.interruptSolve)
+        except Exception as error:
+            raise SolverError(f"SCIP failed: {error}") from error
+
+        status = model.getStatus()
+        if status == "infeasible":
+            return INFEASIBLE
+        if status not in ("optimal", "gaplimit", "timelimit"):
+            raise SolverError(f"SCIP stopped with the status {status!r}")
+        points = [np.array([model.getSolVal(found, variable) for variable in x]) for found in model.getSols()]
+        bound = model.getDualbound()
+        return Outcome(points, np.inf if model.isInfinity(abs(bound)) else bound, status != "timelimit")
