@@ -1,0 +1,107 @@
+"""Local search on any built-in score: for spaces too large to prove, and to warm-start the Pyomo solvers."""
+
+import time
+from functools import partial
+
+import numpy as np
+
+from graphbo.kernels.layout import new_counts
+from graphbo.solvers.base import Problem, Request
+from graphbo.solvers.native.annealing import anneal
+from graphbo.solvers.native.model import Model, compile_model, flat_model
+from graphbo.solvers.native.shortlist import Shortlist, Vetting, new_shortlist
+from graphbo.solvers.native.threads import Crew
+from graphbo.spaces.matrix.moves import SPARE_NODES
+from graphbo.spaces.matrix.rules import load_record, violation
+from graphbo.spaces.matrix.sheet import new_sheet
+from graphbo.spaces.structure import Record
+
+_CHAINS = 8
+_SHORTLIST = 48
+_MOVES_PER_NODE = 4000
+_HEATS = (0.05, 0.3)
+"""Cool chains stay near their start, and hot ones leave it."""
+
+
+def warm_up(problem: Problem) -> float:
+    """Compile or load the search, so that no time limit has to pay for it. Returns the seconds that took."""
+    started = time.perf_counter()
+    if not anneal.signatures:  # type: ignore[attr-defined]
+        with Crew() as crew:
+            crew.run(
+                [
+                    partial(
+                        _chain,
+                        problem,
+                        flat_model(problem.features),
+                        None,
+                        1,
+                        0.0,
+                        np.random.default_rng(0),
+                        crew,
+                    )
+                ]
+            )
+    return time.perf_counter() - started
+
+
+def improve(problem: Problem, request: Request, seconds: float, moves: int | None = None) -> Record | None:
+    """The best open graph that annealing finds, from the best observations and from random graphs.
+
+    The work is a fixed number of moves, so the result repeats unless `seconds` cuts it short.
+    """
+    space = problem.space
+    if moves is None:
+        largest = space.structure.nodes.high
+        moves = _MOVES_PER_NODE * largest * min(largest, 12) // 12
+    model = compile_model(request.score)
+    rngs = np.random.default_rng(request.seed).spawn(_CHAINS)
+    observed = list(request.starts[: _CHAINS - 2])
+    starts: list[Record | None] = [*observed, *[None] * (_CHAINS - len(observed))]
+    warm_up(problem)
+    with Crew(seconds) as crew:
+        tasks = [
+            partial(_chain, problem, model, start, max(moves // _CHAINS, 1), _HEATS[number % 2], rng, crew)
+            for number, (start, rng) in enumerate(zip(starts, rngs, strict=True))
+        ]
+        entries = Vetting(space, request.closed).open_entries(crew.run(tasks))
+        return next((record for _, record in entries if record is not None), None)
+
+
+def _chain(
+    problem: Problem,
+    model: Model,
+    start: Record | None,
+    moves: int,
+    heat: float,
+    rng: np.random.Generator,
+    crew: Crew,
+) -> Shortlist:
+    space, walker = problem.space, problem.space.walker
+    largest = space.structure.nodes.high
+    shortlist = new_shortlist(_SHORTLIST, largest)
+    if start is None:
+        graph = None if crew.halt[0] else space.sample(rng)
+        if graph is None:
+            return shortlist
+        start = space.record(graph)
+    sheet, backup = new_sheet(largest + SPARE_NODES), new_sheet(largest + SPARE_NODES)
+    n = load_record(sheet, start, space.structure)
+    rules = walker.narrow_rules if violation(walker.narrow_rules, sheet, n, 0.0) == 0 else walker.rules
+    counts, projection = new_counts(problem.features.size), np.zeros(model.basis.shape[1])
+    anneal(
+        rules,
+        problem.features.layout,
+        model,
+        sheet,
+        backup,
+        counts,
+        projection,
+        n,
+        moves,
+        heat,
+        rng,
+        shortlist,
+        crew.halt,
+    )
+    return shortlist
