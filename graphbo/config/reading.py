@@ -35,7 +35,7 @@ def read_yaml(path: str | os.PathLike[str]) -> dict[str, Any]:
         found = "nothing" if values is None else brief(values)
         raise ConfigError(f"{file}: expected lines of `key: value`, starting with `space:`; got {found}")
     if guessed and not repr(values).isascii():
-        logger.warning("%s is not Unicode, and was read as Windows-1252. Save it as UTF-8 to be sure.", file)
+        logger.warning("%s is not valid Unicode, so its encoding was guessed. Save it as UTF-8.", file)
     return values
 
 
@@ -171,6 +171,8 @@ def _syntax_mistake(error: MarkedYAMLError, text: str) -> str:
         problem += f", {error.context} from line {error.context_mark.line + 1}"
     if "\t" in lines[number]:
         problem = "YAML does not allow a tab here; use spaces"
+    elif lines[number].startswith("```"):
+        problem = "remove the Markdown fences around the config"
     elif "escape" in problem:
         problem += "; put text with backslashes in single quotation marks"
     elif any(sign in lines[number] for sign in ("${", "|", "@", "[#", "!")):

@@ -143,7 +143,8 @@ class Study:
         With `correct`, a different value replaces the one held. Without `trial_numbers`, rows go by graph.
         """
         file = file if isinstance(file, ResultsFile) else ResultsFile(path=Path(file))
-        results = Results(file, self._record, trial_numbers)
+        # NaN could mean that the evaluation failed, or that it is not done.
+        results = Results(file, self._record, trial_numbers, nan_is_blank=False)
         with self.store.writing() as transaction:
             trials = transaction.trials()
             told = results.apply(trials, self._record, correct)
@@ -223,7 +224,7 @@ def as_config(config: "Config | Mapping[str, Any] | PathLike") -> "Config":
 
 def read_initial_data(file: ResultsFile, record: Callable[[str], "Record"]) -> Results:
     """Read and check earlier results. Their trial numbers, if any, belong to another study."""
-    data = Results(file, record, trial_numbers=False)
+    data = Results(file, record, trial_numbers=False, nan_is_blank=True)
     refuse(file.path, data.problems)
     if not data.results:
         raise DataError(f"{file.path}: no row has a value")

@@ -58,9 +58,9 @@ class Result(NamedTuple):
 class Results:
     """The rows of a file with their graphs read, which is slow and needs no lock on the study."""
 
-    def __init__(self, file: ResultsFile, record: Recorder, trial_numbers: bool) -> None:
+    def __init__(self, file: ResultsFile, record: Recorder, trial_numbers: bool, nan_is_blank: bool) -> None:
         self.path = file.path
-        rows, self.problems = file.scan(trial_numbers)
+        rows, self.problems = file.scan(trial_numbers, nan_is_blank)
         filled = [row for row in rows if row.value is not None or row.failed]
         self.blank = len(rows) - len(filled)
         self.results = []

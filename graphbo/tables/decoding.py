@@ -66,13 +66,22 @@ def decode(content: bytes, path: Path, encoding: str | None = None) -> Decoded:
     except UnicodeError as error:
         if known:
             raise DataError(f"{path}: not valid {known} ({error})") from None
-        text, guessed = content.decode("cp1252", errors="replace"), True
+        text, guessed = _guess(content), True
     text = text.rstrip(_END_OF_FILE_MARKS)
     if "\0" in text:
-        raise DataError(f"{path}: not a text file")
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise DataError(f"{path}: line {line} holds a zero byte; the file is damaged, or is not text")
     # Files that were joined carry marks in the middle, and a second conversion to CRLF doubles the CR.
     text = text.replace("\ufeff", "").replace("\r\r\n", "\n")
     return Decoded(text.replace("\r\n", "\n").replace("\r", "\n"), guessed)
+
+
+def _guess(content: bytes) -> str:
+    as_utf8 = content.decode("utf-8", errors="replace")
+    damaged = as_utf8.count("\ufffd")
+    intact = len(as_utf8) - len(as_utf8.encode("ascii", errors="ignore")) - damaged
+    # A stray byte does not make a UTF-8 file a Windows one.
+    return as_utf8 if intact > damaged else content.decode("cp1252", errors="replace")
 
 
 def _unmarked_utf16(content: bytes) -> str | None:

@@ -16,7 +16,7 @@ from graphbo.tables.writing import unguard
 
 logger = logging.getLogger("graphbo")
 
-_NO_VALUE = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "–", "—", "\\n"}
+_NO_VALUE = {"", "na", "n/a", "#n/a", "null", "none", "-", "–", "—", "\\n"}
 _FAILED = {"failed", "fail"}
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u200f\u2060\xad")) | {0xA0: " "}
 
@@ -83,7 +83,7 @@ class GraphFile(Settings):
     def _warn_of_guess(self, layout: Layout, rows: list[Row]) -> None:
         if layout.sheet.guessed_encoding and (row := next((r for r in rows if not r.text.isascii()), None)):
             logger.warning(
-                "%s is not Unicode, and was read as Windows-1252. If line %d is not %s, set `encoding`.",
+                "%s is not valid Unicode, so its encoding was guessed. If line %d is not %s, set `encoding`.",
                 *(self.path, row.line, brief(row.text)),
             )
 
@@ -112,11 +112,13 @@ class ResultsFile(GraphFile):
             message = "%s: rows skipped for lack of a value: %d, the first on line %d"
             logger.warning(message, self.path.name, len(blank), blank[0])
 
-    def scan(self, trial_numbers: bool = False) -> tuple[list[Row], list[Problem]]:
+    def scan(self, trial_numbers: bool = False, nan_is_blank: bool = True) -> tuple[list[Row], list[Problem]]:
         """The good rows, blank ones included, and the bad rows, for a caller that checks more."""
         layout = self._layout(Wanted(self._graph_names, self.value, needs_value=True))
         body = _body(layout)
         column = [_cell(cells, layout.value) for _, cells in body]
+        if nan_is_blank:
+            column = ["" if cell.lower() == "nan" else cell for cell in column]
         numbers = NumberReader(column, layout.sheet.delimiter, self.decimal)
         rows, problems = [], []
         for (line, cells), value in zip(body, column, strict=True):
@@ -126,7 +128,7 @@ class ResultsFile(GraphFile):
                 if text:
                     trial = _cell(cells, layout.trial) if trial_numbers else ""
                     rows.append(_result(line, text, value, trial, numbers))
-                elif value:
+                elif any(map(str.isdigit, value)) and not value.startswith(("(", "[")):  # Not a row of units.
                     raise ValueError(f"the value {brief(value)} has no graph")
             except ValueError as error:
                 problems.append(Problem(line, str(error)))

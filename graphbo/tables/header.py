@@ -122,5 +122,7 @@ def _headerless(path: Path, sheets: Sequence[Sheet], wanted: Wanted) -> Layout:
 
 
 def is_comment(cells: list[str]) -> bool:
-    """No graph starts with `#`, but a spreadsheet's `#N/A` and `#REF!` do."""
-    return bool(cells) and cells[0].startswith("#") and not re.match(r"#(N/A|[A-Z/0]+[!?])", cells[0])
+    """No graph starts with `#` or a Markdown fence, but a spreadsheet's `#N/A` and `#REF!` are cells."""
+    return (
+        bool(cells) and cells[0].startswith(("#", "```")) and not re.match(r"#(N/A|[A-Z/0]+[!?])", cells[0])
+    )

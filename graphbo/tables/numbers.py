@@ -14,6 +14,7 @@ _GROUPED = re.compile(
     r"(?:(?!(?P=group))(?P<mark>[.,])(?P<fraction>[0-9]*))?"
 )
 _TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
+_TYPOGRAPHY |= str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
@@ -73,4 +74,7 @@ def _proven_mark(cell: str) -> str | None:
 def _advice(text: str) -> str:
     if text.startswith("="):
         return "; the formula has no stored result, so open the file in a spreadsheet and save it"
-    return "; write it with no unit or other sign" if re.search("[0-9]", text) else ""
+    if text.lower() == "nan":
+        return "; leave the cell blank if the result is still to come, or write `failed`"
+    has_digits = not text.startswith("#") and re.search("[0-9]", text)
+    return "; write a plain number, such as -1.5 or 2e-3" if has_digits else ""

@@ -111,5 +111,5 @@ def _cells(values: Any, formulas: Any, path: Path) -> list[Cells]:
 def _cell_text(value: object) -> str:
     if isinstance(value, float):
         # The exponent keeps 1.234 from looking like a thousand.
-        return f"{value:.17e}" if re.fullmatch(r"-?\d+\.\d{3}", repr(value)) else repr(value)
+        return f"{value!r}e0" if re.fullmatch(r"-?\d+\.\d{3}", repr(value)) else repr(value)
     return "" if value is None else str(value)
