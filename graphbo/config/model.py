@@ -67,7 +67,7 @@ class Config(Settings):
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default={})
     """For `graphbo sweep`: each dotted key with the list of values to try."""
 
-    @field_validator("candidates", mode="plain", json_schema_input_type=GraphFile | list[str] | str | None)
+    @field_validator("candidates", mode="before", json_schema_input_type=GraphFile | list[str] | str | None)
     @classmethod
     def _list_or_file(cls, value: Any, info: ValidationInfo) -> Any:
         if not isinstance(value, list | tuple):

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, PlainValidator, WithJsonSchema
+from pydantic import AfterValidator, BeforeValidator, WithJsonSchema
 
 from graphbo.component import Bound, Range
 from graphbo.limits import MAX_LABELS, MAX_NODES
@@ -29,6 +29,6 @@ def _check_labels(labels: Any) -> tuple[str | int, ...]:
 Size = Annotated[Bound, AfterValidator(_check_size)]
 Labels = Annotated[
     tuple[str | int, ...],
-    PlainValidator(_check_labels),
+    BeforeValidator(_check_labels),
     WithJsonSchema({"type": "array", "items": {"type": ["string", "integer"]}, "maxItems": MAX_LABELS}),
 ]
