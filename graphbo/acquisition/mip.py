@@ -1,5 +1,6 @@
 """Acquisition functions as terms of a mixed-integer program over an encoding's block."""
 
+import sys
 from collections.abc import Sequence
 
 import numpy as np
@@ -76,16 +77,16 @@ def feature_expressions(block: Block, features: FeatureMap, as_variables: bool) 
     return [feature(j) for j in range(features.size)]
 
 
-def score_block(score: Score, phi: Sequence[Expression], compact: bool = False) -> Block:
+def score_block(score: Score, phi: Sequence[Expression], spare_variables: int = sys.maxsize) -> Block:
     """A block whose linear expression `value` can rise to the score of the graph, and no higher.
 
-    `compact` writes the linear kernel's variance with no helper variable, for a licence that counts them.
+    A licence may leave few `spare_variables`. Then the linear kernel's variance is written without helpers.
     """
     block = pyo.Block(concrete=True)
     if isinstance(score, LinearScore):
         block.value = _affine(score.weights, phi, score.offset)
     elif isinstance(score, ConfidenceBound):
-        mean, variance = posterior_moments(block, score.posterior, phi, compact, score.kappa > 0)
+        mean, variance = posterior_moments(block, score.posterior, phi, score.kappa > 0, spare_variables)
         block.value = (
             mean + float(score.kappa) * _standard_deviation(block, variance, score) if score.kappa else mean
         )
@@ -95,14 +96,14 @@ def score_block(score: Score, phi: Sequence[Expression], compact: bool = False) 
 
 
 def posterior_moments(
-    block: Block, posterior: Posterior, phi: Sequence[Expression], compact: bool, with_variance: bool
+    block: Block, posterior: Posterior, phi: Sequence[Expression], with_variance: bool, spare_variables: int
 ) -> tuple[Expression, Expression]:
     """The mean, which is linear, and the variance, which is quadratic. Helper variables go on `block`."""
     if isinstance(posterior, LinearPosterior):
         mean = _centred(posterior, posterior.weights, phi)
         if not with_variance:
             return mean, 0.0
-        if compact:
+        if len(posterior.explained) + 1 > spare_variables:
             return mean, _dense_variance(posterior, phi)
         known = _define(block, "known", [_centred(posterior, row, phi) for row in posterior.explained])
         return mean, _prior_variance(posterior, phi) - sum(z * z for z in known)

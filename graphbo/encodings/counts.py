@@ -10,6 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from graphbo.encodings.fragments import bonds_of, possible_bonds
 from graphbo.encodings.layout import (
     Block,
     Distances,
@@ -20,6 +21,7 @@ from graphbo.encodings.layout import (
     family,
     is_zero,
     layout_of,
+    once,
     variables,
 )
 from graphbo.encodings.options import require_distances
@@ -55,19 +57,32 @@ def pair_counts(block: Block, classes: Sequence[Hashable], max_distance: int | N
             f"{MAX_LINK_VARIABLES:,}; use `solver: native`, or `kernel: ssp`"
         )
 
+    # In a molecule, distance 1 is told apart by bond order, so that valence can speak of the links too.
+    by_bond = layout.structure.molecular and len(set(classes)) > 1 and max_distance != 0
+
+    def steps(u: int, v: int) -> Table:
+        if not by_bond:
+            return {(s, None): entry for s, entry in at[u, v].items()}
+        bonds = {(1, label): entry for label, entry in _label_of(layout, u, v).items()}
+        return bonds | {(s, None): entry for s, entry in at[u, v].items() if s > 1}
+
     def build(links: Block) -> Table:
-        factors = {(u, v): (class_of[u], class_of[v], at[u, v]) for u, v in layout.pairs}
-        joint = _products(links, factors)
+        factors = {(u, v): (class_of[u], class_of[v], steps(u, v)) for u, v in layout.pairs}
+        if by_bond:
+            bondable = {(classes[k], classes[m], label) for k, m, label in possible_bonds(layout.structure)}
+            joint = _products(links, factors, lambda a, b, step: step[0] > 1 or (a, b, step[1]) in bondable)
+            family(links, "bonds_of_a_class", _bonds_of_a_class(layout, classes, joint))
+        else:
+            joint = _products(links, factors)
         terms = [((a, a, 0), nodes) for a, nodes in node_counts(block, classes).items()]
         for outcomes in joint.values():
-            terms += outcomes.items()
-            if not layout.structure.directed:
-                terms += [((b, a, s), entry) for (a, b, s), entry in outcomes.items()]
-        if layout.structure.molecular and len(set(classes)) > 1 and max_distance != 0:
-            family(links, "bonds_of_a_class", _bonds_of_a_class(layout, classes, joint))
+            for (a, b, (s, _)), entry in outcomes.items():
+                terms.append(((a, b, s), entry))
+                if not layout.structure.directed:
+                    terms.append(((b, a, s), entry))
         return _totals(terms)
 
-    return _once(block, "pairs", (tuple(classes), max_distance), build)
+    return once(block, "pairs", (tuple(classes), max_distance), build)
 
 
 def interior_counts(block: Block, classes: Sequence[Hashable]) -> Table:
@@ -93,7 +108,7 @@ def interior_counts(block: Block, classes: Sequence[Hashable]) -> Table:
             (a, orientations * entry) for outcomes in joint.values() for (a, _), entry in outcomes.items()
         )
 
-    return _once(block, "interiors", tuple(classes), build)
+    return once(block, "interiors", tuple(classes), build)
 
 
 def operation_pair_counts(block: Block) -> Table:
@@ -114,16 +129,18 @@ def operation_pair_counts(block: Block) -> Table:
                 for s, gap in gaps[e, f].items():
                     yield both[(*e, *f, s)] >= A[e] + A[f] + gap - 2
                     yield both[(*e, *f, s)] <= gap
+                for edge in (e, f):
+                    yield sum(both[(*e, *f, s)] for s in gaps[e, f]) <= A[edge]
 
         family(links, "both_present", rows())
         factors = {
             (e, f): (_label_of(layout, *e), _label_of(layout, *f), {s: both[(*e, *f, s)] for s in gaps[e, f]})
             for e, f in follows
         }
-        joint = _products(links, factors, shortcut=False)
+        joint = _products(links, factors)
         return _totals(item for outcomes in joint.values() for item in outcomes.items())
 
-    return _once(block, "operation_pairs", (), build)
+    return once(block, "operation_pairs", (), build)
 
 
 def distances_of(layout: Layout, reader: str = "a shortest-path kernel") -> Distances:
@@ -157,7 +174,7 @@ def distance_indicators(block: Block) -> Table:
         family(links, "one_distance", rows())
         return at
 
-    return _once(block, "distances", (), build)
+    return once(block, "distances", (), build)
 
 
 def _distance_choices(block: Block, max_distance: int | None) -> dict[tuple[int, int], Table]:
@@ -169,26 +186,23 @@ def _distance_choices(block: Block, max_distance: int | None) -> dict[tuple[int,
 
 
 def _products(
-    links: Block,
-    factors: Mapping[Any, tuple[Choice, Choice, Choice] | tuple[Choice, Choice]],
-    shortcut: bool = True,
+    links: Block, factors: Mapping[Any, Sequence[Choice]], possible: Callable[..., bool] | None = None
 ) -> dict[Any, Table]:
     """Linearise, for each key, the products of one indicator from each choice.
 
-    The last choice may be made only if the others are. Its indicators are shared out among the products,
-    and no other indicator gives more than it has: a transport plan, far tighter than an AND per product.
-    `shortcut` says that the model already enforces that "only if", so a single product needs no variable.
+    The last choice is made only if the others are. Its indicators are shared out among the products, and
+    no other indicator gives more than it has: a transport plan, far tighter than an AND per product.
     """
-    shares = pyo.VarList(domain=pyo.UnitInterval)
-    links.add_component("share", shares)
+    links.share = pyo.VarList(domain=pyo.UnitInterval)
     joint: dict[Any, Table] = {}
     rows = []
     for key, choices in factors.items():
         *labels, last = choices
-        if shortcut and all(len(choice) == 1 for choice in labels):
+        if possible is None and all(len(choice) == 1 for choice in labels):
             joint[key] = {outcome: last[outcome[-1]] for outcome in product(*choices)}
             continue
-        joint[key] = {outcome: shares.add() for outcome in product(*choices)}
+        outcomes = (outcome for outcome in product(*choices) if possible is None or possible(*outcome))
+        joint[key] = {outcome: links.share.add() for outcome in outcomes}
         for axis, choice in enumerate(choices):
             margins = _totals((outcome[axis], share) for outcome, share in joint[key].items())
             for option, indicator in choice.items():
@@ -199,20 +213,22 @@ def _products(
 
 
 def _bonds_of_a_class(layout: Layout, classes: Sequence[Hashable], joint: Mapping[Any, Table]) -> Rows:
-    """An atom's degree row, multiplied by its class: implied, but it tightens the relaxation."""
-    bonds = _totals(
-        (end, entry)
+    """An atom's valence rows, multiplied by its class: implied, but they tighten the relaxation."""
+    linked = _totals(
+        ((*end, label), entry)
         for (u, v), outcomes in joint.items()
-        for (a, b, s), entry in outcomes.items()
+        for (a, b, (s, label)), entry in outcomes.items()
         if s == 1
         for end in ((u, a), (v, b))
     )
-    degrees = _totals(
-        ((v, classes[k]), kind.degree * layout.kind[v, k])
+    stated = _totals(
+        ((v, classes[k], label), bonds_of(kind, label) * layout.kind[v, k])
         for v in range(layout.n)
         for k, kind in enumerate(layout.structure.kinds)
+        for label in layout.structure.edge_labels
+        if bonds_of(kind, label)
     )
-    return (total == degrees.get(end, 0) for end, total in bonds.items())
+    return (linked.get(key, 0) == stated.get(key, 0) for key in linked | stated)
 
 
 def _class_of(layout: Layout, classes: Sequence[Hashable], v: int) -> Table:
@@ -237,12 +253,3 @@ def _totals(terms: Iterable[tuple[Hashable, Expression]]) -> Table:
         if not is_zero(entry):
             groups[key].append(entry)
     return {key: sum(entries) for key, entries in groups.items()}
-
-
-def _once(block: Block, name: str, arguments: Hashable, build: Callable[[Block], Table]) -> Table:
-    built = layout_of(block).links
-    if (name, arguments) not in built:
-        links = pyo.Block(concrete=True)
-        built[name, arguments] = build(links)
-        block.add_component(f"{name}_{len(built)}", links)
-    return dict(built[name, arguments])

@@ -26,7 +26,7 @@ _LAST = -9_999_999
 def count(space: SpaceLike, distinct: bool = False, cap: int = COUNT_CAP) -> int:
     """The number of feasible points of `encode(space)`, or of distinct graphs of the space among them.
 
-    Points that differ only in helper variables, of `include` or of a user's constraint, count once. More
+    Points that differ only in helper variables, of SMARTS rules or of a user's constraint, count once. More
     than `cap` points raise a `SolverError`.
     """
     if isinstance(cap, bool) or not isinstance(cap, int) or cap < 1:
@@ -44,7 +44,7 @@ def count(space: SpaceLike, distinct: bool = False, cap: int = COUNT_CAP) -> int
 
     if distinct:
         points = visit_points(block, matrix, identify, cap)
-    elif space.constraints or space.structure.include:
+    elif space.constraints or space.structure.include or not matrix.integer.all():
         points = visit_points(block, matrix, lambda values: None, cap)
     else:
         points = _count_natively(block, matrix, cap)

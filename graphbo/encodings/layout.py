@@ -130,3 +130,13 @@ def family(block: Block, name: str, rows: Rows) -> None:
     for row in rows:
         if row is not True:
             constraints.add(pyo.Constraint.Infeasible if row is False else row)
+
+
+def once(block: Block, name: str, arguments: Hashable, build: Callable[[Block], Table]) -> Table:
+    """The table that `build` makes on a new sub-block, which is built only the first time it is asked for."""
+    built = layout_of(block).links
+    if (name, arguments) not in built:
+        links = pyo.Block(concrete=True)
+        built[name, arguments] = build(links)
+        block.add_component(f"{name}_{len(built)}", links)
+    return dict(built[name, arguments])

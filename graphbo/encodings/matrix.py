@@ -55,6 +55,8 @@ class Matrix:
     exponentials: tuple[Exponential, ...] = ()
     cost: _Floats = field(default_factory=_no_floats)
     offset: float = 0.0
+    branch_first: tuple[int, ...] = ()
+    """Columns to branch on before any other, for solvers that take the hint."""
     constraint_ids: frozenset[int] = frozenset()
     contradictory: bool = False
     """A row or a bound can never hold, so there is nothing to solve."""

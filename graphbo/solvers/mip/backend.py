@@ -14,6 +14,7 @@ from graphbo.encodings.matrix import Matrix
 from graphbo.solvers.base import Problem
 
 ABSOLUTE_GAP = 1e-6
+_SMALL_MODEL_COLUMNS = 5000
 
 
 class Outcome(NamedTuple):
@@ -26,6 +27,15 @@ class Outcome(NamedTuple):
 
 
 INFEASIBLE = Outcome((), -float("inf"), True)
+
+
+def can_branch_at_once(matrix: Matrix, start: Floats | None) -> bool:
+    """Whether to switch off a solver's cuts, strong branching and heuristics.
+
+    These relaxations are weak until the edges are fixed and tight afterwards, so work at the root is mostly
+    wasted. Only a large model with no start needs the heuristics, to find any graph in time.
+    """
+    return start is not None or matrix.width <= _SMALL_MODEL_COLUMNS
 
 
 class Backend(ABC):
@@ -43,4 +53,7 @@ class Backend(ABC):
         return ""
 
     def spare_rows(self, matrix: Matrix) -> int:
+        return sys.maxsize
+
+    def spare_nonlinear_columns(self, matrix: Matrix) -> int:
         return sys.maxsize

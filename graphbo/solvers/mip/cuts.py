@@ -8,12 +8,12 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from graphbo.encodings.fragments import Fragment, fragments
 from graphbo.encodings.indexing import Indexing, all_indexings
 from graphbo.encodings.layout import Block, layout_of
 from graphbo.encodings.matrix import Matrix, Row
-from graphbo.encodings.molecules import sure_fragment
 from graphbo.spaces.patterns import matches
-from graphbo.spaces.structure import BOND_ORDERS, Label, Pattern, Record
+from graphbo.spaces.structure import BOND_ORDERS, Label, Pattern, Record, Structure
 
 MAX_INDEXINGS = 720
 """Of one graph. The rest are cut only if the solver finds them."""
@@ -87,8 +87,15 @@ class Cuts:
             ]
             for (p, q), table in zip(pattern.bonds, pattern.orders, strict=True)
         ]
-        sure = sure_fragment(structure, pattern)
-        anywhere = kinds == list(map(list, sure.kinds)) and labels == [list(bond[2]) for bond in sure.bonds]
+        # A fragment that ignores rings is ruled out on every skeleton.
+        anywhere = [
+            fragment
+            for fragment in fragments(structure, pattern)
+            if fragment.ignores_rings and _holds(fragment, pattern, graph, nodes, structure)
+        ]
+        if anywhere:
+            kinds = [list(atom.allowed) for atom in anywhere[0].atoms]
+            labels = [list(bond.allowed) for bond in anywhere[0].bonds]
         marked = nx.empty_graph(graph)
         marked.add_edges_from(graph.edges)
         nx.set_node_attributes(marked, {v: q for q, v in enumerate(nodes)}, "label")
@@ -182,6 +189,20 @@ def _smallest_rings(graph: nx.Graph) -> dict[frozenset[int], int]:
         for edge in graph.edges
         if frozenset(edge) not in bridges
     }
+
+
+def _holds(
+    fragment: Fragment, pattern: Pattern, graph: nx.Graph, nodes: Sequence[int], structure: Structure
+) -> bool:
+    def kind(v: int) -> tuple[Label, int, int, int]:
+        labels = [label for *_, label in graph.edges(v, data="label")]
+        return graph.nodes[v]["label"], len(labels), labels.count("double"), labels.count("triple")
+
+    atoms = zip(nodes, fragment.atoms, strict=True)
+    bonds = zip(pattern.bonds, fragment.bonds, strict=True)
+    return all(kind(v) in [structure.kinds[k][:4] for k in atom.allowed] for v, atom in atoms) and all(
+        graph.edges[nodes[p], nodes[q]]["label"] in bond.allowed for (p, q), bond in bonds
+    )
 
 
 def _shape_only(pattern: Pattern) -> Pattern:

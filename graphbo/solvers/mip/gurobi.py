@@ -1,5 +1,6 @@
 """Gurobi through gurobipy."""
 
+import sys
 from collections.abc import Mapping
 from typing import Any
 
@@ -13,7 +14,7 @@ from graphbo.encodings.interruptible import run_interruptibly
 from graphbo.encodings.matrix import Matrix
 from graphbo.errors import ConfigError, SolverError
 from graphbo.solvers.base import Problem
-from graphbo.solvers.mip.backend import ABSOLUTE_GAP, INFEASIBLE, Backend, Outcome
+from graphbo.solvers.mip.backend import ABSOLUTE_GAP, INFEASIBLE, Backend, Outcome, can_branch_at_once
 from graphbo.solvers.mip.licence import (
     BUNDLED_COLUMNS,
     BUNDLED_NONLINEAR_COLUMNS,
@@ -22,6 +23,7 @@ from graphbo.solvers.mip.licence import (
 )
 
 PARAMETERS: dict[str, Any] = {"Threads": 1, "MIPGap": 0.0, "MIPGapAbs": ABSOLUTE_GAP}
+BRANCH_AT_ONCE = {"Cuts": 0, "Heuristics": 0, "VarBranch": 0}
 
 _FEWEST_OBSERVATIONS = 10
 _FEWEST_CUTS = 100
@@ -47,7 +49,10 @@ class GurobiBackend(Backend):
         return ""
 
     def spare_rows(self, matrix: Matrix) -> int:
-        return BUNDLED_ROWS - _row_count(matrix) if self.limited else super().spare_rows(matrix)
+        return BUNDLED_ROWS - _row_count(matrix) if self.limited else sys.maxsize
+
+    def spare_nonlinear_columns(self, matrix: Matrix) -> int:
+        return BUNDLED_NONLINEAR_COLUMNS - matrix.width if self.limited else sys.maxsize
 
     def solve(self, matrix: Matrix, seconds: float, start: Floats | None) -> Outcome:
         if self.limited:
@@ -57,7 +62,8 @@ class GurobiBackend(Backend):
             environment = gurobi_environment()
             model = gurobipy.Model(env=environment)
             x = _load(model, matrix)
-            for parameter, value in {**PARAMETERS, "TimeLimit": seconds}.items():
+            tuning = BRANCH_AT_ONCE if can_branch_at_once(matrix, start) else {}
+            for parameter, value in {**PARAMETERS, **tuning, "TimeLimit": seconds}.items():
                 model.setParam(parameter, value)
             if start is not None:
                 x.Start = start
@@ -80,6 +86,8 @@ def _load(model: Any, matrix: Matrix) -> Any:
     ):
         model.addMConstr(sparse.csr_matrix(matrix.rows[chosen]), x, sense, limit[chosen])
     columns = x.tolist()
+    for column in matrix.branch_first:
+        columns[column].BranchPriority = 1
 
     def linear(coefficients: Mapping[int, float]) -> Any:
         return gurobipy.LinExpr(list(coefficients.values()), [columns[j] for j in coefficients])

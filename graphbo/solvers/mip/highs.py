@@ -8,7 +8,7 @@ from graphbo.encodings.interruptible import run_interruptibly
 from graphbo.encodings.matrix import Matrix
 from graphbo.errors import ConfigError, SolverError
 from graphbo.solvers.base import Problem
-from graphbo.solvers.mip.backend import ABSOLUTE_GAP, INFEASIBLE, Backend, Outcome
+from graphbo.solvers.mip.backend import ABSOLUTE_GAP, INFEASIBLE, Backend, Outcome, can_branch_at_once
 
 _Status = highspy.HighsModelStatus
 
@@ -18,6 +18,20 @@ OPTIONS: dict[str, bool | int | float | str] = {
     "mip_rel_gap": 0.0,
     "mip_abs_gap": ABSOLUTE_GAP,
     "mip_improving_solution_save": True,
+}
+
+BRANCH_AT_ONCE: dict[str, bool | int | str] = {
+    "presolve": "off",
+    "mip_allow_cut_separation_at_nodes": False,
+    "mip_allow_restart": False,
+    "mip_detect_symmetry": False,
+    "mip_find_analytic_centre": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pool_soft_limit": 1,
+    "mip_pscost_minreliable": 0,
 }
 
 
@@ -37,7 +51,8 @@ class HighsBackend(Backend):
         if not matrix.is_linear:
             raise ConfigError("solver: got 'highs'; HiGHS takes only linear models; use `solver: scip`")
         highs = highspy.Highs()
-        for option, value in {**OPTIONS, "time_limit": float(seconds)}.items():
+        tuning = BRANCH_AT_ONCE if can_branch_at_once(matrix, start) else {}
+        for option, value in {**OPTIONS, **tuning, "time_limit": float(seconds)}.items():
             if highs.setOptionValue(option, value) != highspy.HighsStatus.kOk:
                 raise SolverError(f"HiGHS {highs.version()} refuses the option {option} = {value}")
         if highs.passModel(_model(matrix)) == highspy.HighsStatus.kError:

@@ -1,5 +1,6 @@
 """The part of a proposal's model that no request changes."""
 
+from dataclasses import replace
 from functools import cached_property
 
 from graphbo.acquisition.mip import feature_expressions, score_block
@@ -21,7 +22,9 @@ class Program:
         self.block = encode(problem.space)
         if problem.space.structure.positional:
             add_live_edges(self.block, self.block.layout)
-        self.graphs = Matrix().with_block(self.block)
+        matrix = Matrix().with_block(self.block)
+        skeleton = dict.fromkeys(map(matrix.column, self.block.A.values()))
+        self.graphs = replace(matrix, branch_first=tuple(skeleton))
         self.coordinates = Coordinates(self.block)
         # Later blocks only append columns, so these serve every matrix.
         self.columns = self.coordinates.columns(self.graphs)
@@ -35,8 +38,8 @@ class Program:
     def with_features(self) -> Matrix:
         return self.graphs.with_block(self.block) if self.phi else self.graphs
 
-    def scoring(self, score: Score, compact: bool) -> Matrix:
+    def scoring(self, score: Score, spare_variables: int) -> Matrix:
         """The model whose optimum is the highest score in the space."""
         matrix = self.with_features
-        terms = score_block(score, self.phi, compact)
+        terms = score_block(score, self.phi, spare_variables)
         return matrix.with_block(terms).maximizing(terms.value)

@@ -38,7 +38,8 @@ class MipSearch(Search):
         return Program(self.problem)
 
     def maximize(self, request: Request) -> Solution:
-        matrix = self.program.scoring(request.score, compact=self.backend.limited)
+        spare = self.backend.spare_nonlinear_columns(self.program.with_features)
+        matrix = self.program.scoring(request.score, spare)
         run = self._run(matrix, request, lambda record, _: float(request.score([record])[0]))
         start = self._warm_start(run, request) if self.settings.warm_start else None
         closed = _closed_inside(request)
