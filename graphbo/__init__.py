@@ -20,6 +20,7 @@ _LAZY = {
     "Config": "graphbo.config",
     "Optimizer": "graphbo.optimizer",
     "Study": "graphbo.study",
+    "Sweep": "graphbo.sweep",
     "Trial": "graphbo.trials",
 }
 
@@ -36,6 +37,7 @@ __all__ = [
     "SpaceExhausted",
     "Study",
     "StudyError",
+    "Sweep",
     "Trial",
 ]
 

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from graphbo.cli import by_hand, check, count, example, export, run
+from graphbo.cli import by_hand, check, count, example, export, run, sweep
 from graphbo.cli.messages import say, showing_notices
 from graphbo.errors import ConfigError, DataError, GraphBOError, StudyError, WriteError
 
@@ -24,6 +24,7 @@ app = typer.Typer(
 app.command()(example.example)
 app.command()(check.check)
 app.command()(run.run)
+app.command()(sweep.sweep)
 app.command()(export.export)
 app.command()(by_hand.init)
 app.command()(by_hand.ask)
