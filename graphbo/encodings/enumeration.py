@@ -20,7 +20,7 @@ from graphbo.errors import ConfigError, SolverError
 COUNT_CAP = 2_000_000
 
 _LAST = -9_999_999
-"""The priority of a handler that sees a point only after every constraint has accepted it."""
+"""The priority of a handler that sees a point only after every constraint has judged it."""
 
 
 def count(space: SpaceLike, distinct: bool = False, cap: int = COUNT_CAP) -> int:
@@ -57,7 +57,7 @@ def count(space: SpaceLike, distinct: bool = False, cap: int = COUNT_CAP) -> int
 
 
 def visit_points(block: Block, matrix: Matrix, visit: Callable[[Sequence[float]], None], cap: int) -> int:
-    """Call `visit` once with each feasible value of the block's `Coordinates`, stop past `cap`, and return how many."""
+    """Call `visit` at each feasible value of the block's `Coordinates`; return how many, up to `cap` + 1."""
     model, x = _exhaustive_model(block, matrix)
     collector = _Collector([x[column] for column in Coordinates(block).columns(matrix)], visit, cap)
     model.includeConshdlr(
@@ -104,7 +104,7 @@ def _exhaustive_model(block: Block, matrix: Matrix) -> tuple[Any, list[Any]]:
 
 
 class _Collector(pyscipopt.Conshdlr):
-    """Declares every point infeasible, after noting it."""
+    """Notes each point that no constraint has refused, and cuts it off."""
 
     def __init__(self, variables: list[Any], visit: Callable[[Sequence[float]], None], cap: int) -> None:
         self.variables, self.visit, self.cap = variables, visit, cap
@@ -114,9 +114,9 @@ class _Collector(pyscipopt.Conshdlr):
     def consinitsol(self, constraints: Any) -> None:
         self.variables = [self.model.getTransformedVar(variable) for variable in self.variables]
 
-    def consenfolp(self, *_: Any) -> dict[str, int]:
+    def consenfolp(self, constraints: Any, useful: int, refused: bool, *_: Any) -> dict[str, int]:
         values = [variable.getLbLocal() for variable in self.variables]
-        if values != [variable.getUbLocal() for variable in self.variables]:
+        if refused or values != [variable.getUbLocal() for variable in self.variables]:
             return {"result": SCIP_RESULT.INFEASIBLE}
         key = np.packbits(np.array(values) > 0.5).tobytes()
         if key not in self.seen:

@@ -1,7 +1,7 @@
 """Excluded patterns, split into fragments whose conditions the encoding has indicators for."""
 
 from collections.abc import Iterator, Sequence
-from itertools import islice, product
+from itertools import compress, islice, product
 from typing import Any, NamedTuple
 
 import networkx as nx
@@ -118,6 +118,6 @@ def _conditions(
         cells = np.ix_(range(len(names)), classes)
         sure = (matches | ~possible)[cells].all(axis=1) & possible[cells].any(axis=1)
         if uncovered[cells][sure].any():
-            conditions.append(Condition(tuple(names[i] for i in np.flatnonzero(sure)), ring))
+            conditions.append(Condition(tuple(compress(names, sure)), ring))
             uncovered[np.ix_(sure, classes)] = False
     return conditions

@@ -59,7 +59,7 @@ def index_for(graph: nx.Graph, rule: Rule) -> Indexing:
 
 
 def all_indexings(graph: nx.Graph, rule: Rule) -> Iterator[Indexing]:
-    """Every indexing that satisfies `rule`, but for swaps of two nodes that leave the labelled graph as it is."""
+    """Every indexing that satisfies `rule`, up to swapping twins, which leaves the labelled graph as it is."""
     twin = _twin_classes(graph)
     neighbors = _neighbors(graph)
     backwards = rule in ("successors", "ancestors")
@@ -70,7 +70,7 @@ def all_indexings(graph: nx.Graph, rule: Rule) -> Iterator[Indexing]:
             # The rule sorts the waiting nodes by their placed neighbours, which settles the placed rows.
             keys = {v: [u not in neighbors[v] for u in placed] for v in waiting}
             waiting = sorted(waiting, key=keys.__getitem__)
-            if len(placed) > 1 and not _ordered(neighbors, *placed[-2:], placed[:-2] + waiting):
+            if len(placed) > 1 and not _ordered(neighbors, placed[-2], placed[-1], placed[:-2] + waiting):
                 return
         elif backwards:
             keys = {v: [u in successors[v] for u in (*waiting, *placed[::-1])] for v in waiting}

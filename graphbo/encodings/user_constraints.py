@@ -119,7 +119,7 @@ def _probe(space: Space) -> Block:
     for name, count in _NODE_INDICES.items():
         if name in ("r", "d", "delta") and not has_distances(space):
             continue
-        keys = list(product(*[nodes] * count, *([last[name]] if name in last else [])))
+        keys: list[Any] = list(product(*[nodes] * count, *([last[name]] if name in last else [])))
         symmetric = count > 1 and not structure.directed
         keys = [key for key in keys if not symmetric or key[0] <= key[1]]
         table = variables(probe, f"free_{name}", keys, domain=pyo.Integers, bounds=(-1, len(nodes) + 1))
@@ -130,11 +130,12 @@ def _probe(space: Space) -> Block:
 def _moved_columns(probe: Block, matrix: Matrix, renumbered: list[int]) -> dict[int, int]:
     """Where renumbering sends each variable. Any one-to-one guess is sound for the user's own variables."""
 
-    def moved(key: Any, count: int | None) -> tuple[Any, ...]:
-        parts = key if isinstance(key, tuple) else (key,)
+    def moved(key: Any, count: int | None) -> Any:
+        if not isinstance(key, tuple):
+            return moved((key,), count)[0]
         return tuple(
             renumbered[part] if part in range(len(renumbered)) and (count is None or place < count) else part
-            for place, part in enumerate(parts)
+            for place, part in enumerate(key)
         )
 
     columns = {column: column for column in range(matrix.width)}

@@ -45,7 +45,7 @@ class GurobiBackend(Backend):
         _check_size(needed, _row_count(matrix) + _FEWEST_CUTS, problem.linear and matrix.is_linear)
         if problem.exponential:
             room = (BUNDLED_NONLINEAR_COLUMNS - columns) // 2
-            return f" Its bundled licence takes this kernel up to {room} observations; `solver: scip` has no limit."
+            return f" Its bundled licence takes this kernel up to {room} observations; SCIP has no limit."
         return ""
 
     def spare_rows(self, matrix: Matrix) -> int:
@@ -100,7 +100,7 @@ def _load(model: Any, matrix: Matrix) -> Any:
             if np.isfinite(end):
                 model.addQConstr(body, sense, end)
     for result, exponent, constant in matrix.exponentials:
-        model.addGenConstrNL(columns[result], nlfunc.exp(linear(exponent) + constant))
+        model.addConstr(columns[result] == nlfunc.exp(linear(exponent) + constant))
     return x
 
 

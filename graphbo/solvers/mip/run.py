@@ -104,7 +104,7 @@ class Run:
         held = self.best is not None and self.best.identity not in self._open_but_cut
         if held and outcome.bound < self.value - PROOF_TOLERANCE * max(1.0, abs(self.value)):
             _log.warning(
-                "%s bounded the acquisition by %.6g, yet a graph reaches %.6g, so this proposal is not proved.",
+                "%s bounded the acquisition by %.6g, yet a graph reaches %.6g, so it is not proved.",
                 self.backend.title,
                 outcome.bound,
                 self.value,

@@ -56,7 +56,9 @@ class MipSearch(Search):
         cost = np.zeros(program.graphs.width)
         if target is not None:
             np.add.at(cost, program.columns, 2.0 * np.array(self._values(target)) - 1)
-        run = self._run(replace(program.graphs, cost=cost), request, lambda _, point: round(cost @ point))
+        run = self._run(
+            replace(program.graphs, cost=cost), request, lambda _, point: float(np.rint(cost @ point))
+        )
         run.cut_in_advance(_closed_inside(request))
         solution = run.finish(None)
         # The run's bound is on closeness, which says nothing about scores.
