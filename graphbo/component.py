@@ -1,6 +1,7 @@
 """The base of every configurable part: validation, the `type` key, and readable errors."""
 
 import difflib
+import logging
 import os
 import re
 import reprlib
@@ -196,6 +197,9 @@ def anchor_import(path: str, info: ValidationInfo) -> str:
     return plugins.anchored(path, _folder(info.context))
 
 
+_VARIABLE = re.compile(r"\$\{(?P<name>\w+)(?::-(?P<default>[^}]*))?\}")
+
+
 def _variable_value(match: re.Match[str]) -> str:
     value = os.environ.get(match["name"]) or match["default"]
     if value is None:
@@ -208,8 +212,14 @@ def _variable_value(match: re.Match[str]) -> str:
 
 
 def _anchor_file(path: Path, info: ValidationInfo) -> Path:
-    expanded = re.sub(r"\$\{(?P<name>\w+)(?::-(?P<default>[^}]*))?\}", _variable_value, str(path))
-    return Path(os.path.realpath(_folder(info.context) / os.path.expanduser(expanded)))
+    expanded = _VARIABLE.sub(_variable_value, str(path))
+    file = Path(os.path.realpath(_folder(info.context) / os.path.expanduser(expanded)))
+    # The error comes when the file is read, and by then the variable's name is gone from the path.
+    for match in _VARIABLE.finditer(str(path)):
+        if not os.environ.get(match["name"]) and not os.path.exists(file):
+            message = "%s is not set, and its default does not lead to %s; set it to say where that is"
+            logging.getLogger("graphbo").warning(message, match["name"], file.name)
+    return file
 
 
 def _no_boolean(value: Any) -> Any:

@@ -58,9 +58,9 @@ class DaskWorkers(Evaluator):
             reason = "every Dask worker that tried this graph died"
             return Outcome(None, reason, time.perf_counter() - start)
         except (CancelledError, OSError, RuntimeError, ImportError) as error:
+            cause = getattr(error, "reason", None) or f"{type(error).__name__}: {error}"
             raise ObjectiveError(
-                f"the Dask cluster at {self._address} did not finish an evaluation ({type(error).__name__}: "
-                f"{error}); run again to continue"
+                f"the Dask cluster at {self._address} gave no result ({cause}); run again to continue"
             ) from None
         raise Cancelled
 
@@ -68,7 +68,13 @@ class DaskWorkers(Evaluator):
         self._cancel.set()
 
     def close(self) -> None:
-        self._client.close()
+        # Closing a client whose scheduler is gone logs a traceback, on top of the error already raised.
+        noise = logging.getLogger("distributed.client")
+        was_disabled, noise.disabled = noise.disabled, True
+        try:
+            self._client.close()
+        finally:
+            noise.disabled = was_disabled
 
 
 def _evaluate(objective: dict[str, Any], space: dict[str, Any], text: str) -> Outcome | None:

@@ -63,6 +63,10 @@ class Study:
         vars(study).update(config=config, space=config.space, _record=record)
         return study
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Path]]:
+        """Another process opens the folder for itself."""
+        return type(self), (self.folder,)
+
     @property
     def folder(self) -> Path:
         return self.store.folder
@@ -209,11 +213,8 @@ class Study:
         return self._with_graph(stored)
 
     def _with_graph(self, trial: StoredTrial) -> StoredTrial:
-        trial.parse = self._parse
+        trial.parse = self.space.parse
         return trial
-
-    def _parse(self, text: str) -> Any:
-        return self.space.parse(text)
 
 
 def as_config(config: "Config | Mapping[str, Any] | PathLike") -> "Config":

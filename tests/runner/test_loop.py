@@ -119,6 +119,12 @@ def test_a_free_worker_is_refilled_while_another_is_busy(config_for, tmp_path):
     assert sorted(map(workers.count, (0, 1))) == [1, 4]
 
 
+def test_a_worker_exits_in_good_order(config_for, tmp_path):
+    body = "import atexit\natexit.register((HERE / 'closed').touch)\nreturn 1"
+    run(config_for(body, budget=1), tmp_path / "study")
+    assert (tmp_path / "closed").exists()
+
+
 def test_an_error_waits_for_the_evaluations_under_way(config_for, tmp_path, monkeypatch):
     add_proposals = Study.add_proposals
 

@@ -1,4 +1,5 @@
 import math
+import pickle
 import shutil
 
 import networkx as nx
@@ -35,6 +36,13 @@ def test_every_step_is_on_disk_when_it_returns(study):
 def test_a_reopened_study_proposes_what_an_open_one_does(study, tmp_path):
     Study.create(CONFIG, tmp_path / "other")
     assert [study.ask().text for _ in range(3)] == [Study(tmp_path / "other").ask().text for _ in range(3)]
+
+
+def test_a_study_and_its_trials_can_be_sent_to_another_process(study):
+    trial = study.ask()
+    other, copy = pickle.loads(pickle.dumps((study, trial)))
+    other.tell(copy, len(copy.graph))
+    assert states(study) == [("complete", len(trial.graph))]
 
 
 def test_a_graph_that_was_never_asked_for_keeps_its_spelling(study, caplog):

@@ -163,9 +163,10 @@ def test_lists_of_graphs(saved, name, content, lines):
     assert [(row.line, row.text) for row in rows] == list(zip(lines, ["CCO", "C#N"], strict=True))
 
 
-def test_paths_expand_environment_variables(tmp_path, monkeypatch):
+def test_paths_expand_environment_variables(tmp_path, monkeypatch, caplog):
     monkeypatch.delenv("TABLES", raising=False)
     assert GraphFile.from_mapping("${TABLES:-data}/a.csv", tmp_path).path == tmp_path / "data/a.csv"
+    assert "TABLES is not set" in caplog.text
     with pytest.raises(ConfigError, match="TABLES is not set"):
         GraphFile.from_mapping("${TABLES}/a.csv")
     monkeypatch.setenv("TABLES", "here")
