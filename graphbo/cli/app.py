@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from graphbo.cli import by_hand, check, count, example, export, run, sweep
+from graphbo.cli import by_hand, check, count, example, export, report, run, schema, sweep
 from graphbo.cli.messages import say, showing_notices
 from graphbo.errors import ConfigError, DataError, GraphBOError, StudyError, WriteError
 
@@ -25,6 +25,7 @@ app.command()(example.example)
 app.command()(check.check)
 app.command()(run.run)
 app.command()(sweep.sweep)
+app.command()(report.report)
 app.command()(export.export)
 app.command()(by_hand.init)
 app.command()(by_hand.ask)
@@ -33,6 +34,7 @@ app.command()(by_hand.tell)
 app.command(context_settings={"ignore_unknown_options": True})(by_hand.correct)
 app.command()(by_hand.abandon)
 app.command()(count.count)
+app.command()(schema.schema)
 
 
 def _print_version(wanted: bool) -> None:
