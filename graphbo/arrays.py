@@ -15,5 +15,20 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def compiled(function: F) -> F:
-    """Compile with numba on first use, cache on disk, and release the GIL so that threads use all cores."""
-    return cast(F, numba.njit(cache=True, nogil=True, error_model="numpy")(function))
+    """Compile with numba on first use, cache on disk, and release the GIL so that threads use all cores.
+
+    The function cannot allocate. In return it counts no references to the arrays it is given, which would
+    otherwise take most of its time.
+    """
+    return _compile(function, _nrt=False)
+
+
+def compiled_allocating(function: F) -> F:
+    """Like `compiled`, for a function that makes arrays or takes a random generator from Python."""
+    return _compile(function, _nrt=True)
+
+
+def _compile(function: F, **options: bool) -> F:
+    return cast(
+        F, numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
+    )

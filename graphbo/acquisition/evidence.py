@@ -36,6 +36,12 @@ class Design:
         )
 
 
+def normalised_exponent(products: Floats) -> Floats:
+    """Minus half the squared distances, from inner products on the last two axes."""
+    norms = np.diagonal(products, axis1=-2, axis2=-1)
+    return products - (norms[..., :, None] + norms[..., None, :]) / 2
+
+
 def negative_log_likelihood(
     design: Design, grams: Floats, weights: Floats, noise: float, amplitude: float | None
 ) -> tuple[float, Floats, float, float]:

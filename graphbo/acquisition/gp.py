@@ -20,9 +20,9 @@ from gpytorch.priors import LogNormalPrior, NormalPrior
 from linear_operator.utils.errors import NotPSDError
 from torch import Tensor
 
-from graphbo.acquisition.evidence import Design, negative_log_likelihood
+from graphbo.acquisition.evidence import Design, negative_log_likelihood, normalised_exponent
 from graphbo.arrays import Floats, Ints
-from graphbo.kernels.covariance import CountKernel, ExponentialCountKernel
+from graphbo.kernels.covariance import CountKernel, ExponentialCountKernel, GaussianCountKernel
 
 log = logging.getLogger("graphbo")
 
@@ -31,6 +31,7 @@ NOISE_FLOOR = 1e-4
 NOISE_PRIOR = (-1.5, 1.0)
 AMPLITUDE_PRIOR = (0.0, 1.0)
 WEIGHT_PRIOR_WIDTH = 1.5
+GAUSSIAN_WEIGHT = 0.5
 
 
 @dataclass(frozen=True)
@@ -43,13 +44,14 @@ class Training:
     term_of: Ints
     spread: Floats
     exponential: bool
+    stationary: bool
     noise: float | None
     """A known noise variance, or None to fit it."""
 
     @property
     def weight_prior(self) -> tuple[float, float]:
         """Together the terms are expected to explain a variance of about 1."""
-        return -math.log(len(self.spread)), WEIGHT_PRIOR_WIDTH
+        return math.log((GAUSSIAN_WEIGHT if self.stationary else 1.0) / len(self.spread)), WEIGHT_PRIOR_WIDTH
 
 
 def _double(*values: float) -> list[Tensor]:
@@ -62,7 +64,7 @@ def build_model(training: Training) -> SingleTaskGP:
     prior = NormalPrior(*_double(*training.weight_prior))
     if training.exponential:
         # The upper limit keeps exp() within what MIP solvers can handle, anywhere in the space.
-        kernel: CountKernel = ExponentialCountKernel(
+        kernel: CountKernel = (GaussianCountKernel if training.stationary else ExponentialCountKernel)(
             *parts, prior, (-12.0, 0.0), amplitude_prior=NormalPrior(*_double(*AMPLITUDE_PRIOR))
         )
     else:
@@ -112,6 +114,8 @@ def loss_closure(
     grams = np.array(
         [block @ block.T / spread for block, spread in zip(blocks, training.spread, strict=True)]
     )
+    if training.stationary:
+        grams = normalised_exponent(grams)
     named = {name.rpartition(".")[2]: value for name, value in model.named_parameters()}
     free = [name for name, parameter in named.items() if parameter.requires_grad]
     floor = float(model.likelihood.noise_covar.raw_noise_constraint.lower_bound)

@@ -13,7 +13,7 @@ from scipy import sparse
 from graphbo.arrays import Floats
 from graphbo.kernels.features import FeatureMap
 
-_ROWS_AT_ONCE = 8192
+_ENTRIES_AT_ONCE = 1 << 21
 
 
 def padded(values: Floats, width: int) -> Floats:
@@ -42,13 +42,19 @@ class Posterior(ABC):
         rows = sparse.csr_array((rows.data, rows.indices, rows.indptr), shape=(rows.shape[0], width))
         centre, prior = padded(self.centre, width), self.term_prior[self.features.term_of[:width]]
         mean, variance = np.empty(rows.shape[0]), np.empty(rows.shape[0])
-        for start in range(0, rows.shape[0], _ROWS_AT_ONCE):
-            part = slice(start, start + _ROWS_AT_ONCE)
-            block = rows[part]
+        at_once = _ENTRIES_AT_ONCE // max(self.rank, 1)
+        for start in range(0, rows.shape[0], at_once):
+            part = slice(start, start + at_once)
+            block = rows[part] if at_once < rows.shape[0] else rows
             squares = sparse.csr_array((block.data**2, block.indices, block.indptr), shape=block.shape)
             norms = squares @ prior - 2 * (block @ (prior * centre)) + prior @ centre**2
             mean[part], variance[part] = self._moments(block, centre, norms)
         return mean, np.maximum(variance, 0.0)
+
+    @property
+    @abstractmethod
+    def rank(self) -> int:
+        """How many numbers a row is projected to."""
 
     @abstractmethod
     def _moments(self, rows: sparse.csr_array, centre: Floats, norms: Floats) -> tuple[Floats, Floats]: ...
@@ -75,6 +81,10 @@ class LinearPosterior(Posterior):
     explained: Floats
     """[rank, column], with rank at most the number of observations and at most the number of columns."""
 
+    @property
+    def rank(self) -> int:
+        return len(self.explained)
+
     def _moments(self, rows: sparse.csr_array, centre: Floats, norms: Floats) -> tuple[Floats, Floats]:
         weights = padded(self.weights, len(centre))
         known = _project(rows, centre, self.explained)
@@ -87,7 +97,10 @@ class LinearPosterior(Posterior):
 
 @dataclass(frozen=True)
 class ExponentialPosterior(Posterior):
-    """With c = amplitude · exp(anchors x): mean = alpha · c, variance = amplitude · exp(k(x, x)) - |whitening c|²"""
+    """mean = alpha · c, and variance = amplitude · exp(k(x, x)) - |whitening c|²
+
+    c = amplitude · exp(anchors x) holds the covariances with the observations.
+    """
 
     amplitude: float
     anchors: Floats
@@ -95,13 +108,26 @@ class ExponentialPosterior(Posterior):
     alpha: Floats
     whitening: Floats
     """The inverse of the Cholesky factor of the observations' covariance."""
+    anchor_norms: Floats | None = None
+    """Each observation's k(x, x) if the kernel is stationary: every exponent then loses half of both norms."""
+
+    @property
+    def rank(self) -> int:
+        return len(self.anchors)
 
     def _moments(self, rows: sparse.csr_array, centre: Floats, norms: Floats) -> tuple[Floats, Floats]:
-        covariances = self.amplitude * np.exp(_project(rows, centre, self.anchors))
+        exponents = _project(rows, centre, self.anchors)
+        if self.anchor_norms is not None:
+            exponents, norms = exponents - (norms[:, None] + self.anchor_norms) / 2, 0 * norms
+        covariances = self.amplitude * np.exp(exponents)
         known = covariances @ self.whitening.T
         return covariances @ self.alpha, self.amplitude * np.exp(norms) - np.einsum("ij,ij->i", known, known)
 
     def ceilings(self) -> tuple[float, float]:
+        if self.anchor_norms is not None:
+            # Cauchy-Schwarz in the kernel's space, where the mean's norm is at most that of the whitened targets.
+            whitened = np.linalg.solve(self.whitening.T, self.alpha)
+            return float(np.sqrt(self.amplitude * whitened @ whitened)), self.amplitude
         exponents = [self.features.largest_product(row) - row @ self.centre for row in self.anchors]
         rising = self.alpha > 0
         with np.errstate(over="ignore"):

@@ -2,15 +2,17 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from scipy import sparse
 
-from graphbo.acquisition.posterior import Posterior, padded
+from graphbo.acquisition.posterior import LinearPosterior, Posterior, padded
 from graphbo.arrays import Floats
 from graphbo.kernels.features import FeatureMap
 from graphbo.spaces.structure import Record
+
+_PROMISING_ROWS = 512
 
 
 @dataclass(frozen=True)
@@ -22,6 +24,12 @@ class Score(ABC):
 
     @abstractmethod
     def of_rows(self, rows: sparse.csr_array) -> Floats: ...
+
+    def best_row(self, rows: sparse.csr_array, skipped: Sequence[int]) -> tuple[int, float]:
+        """The first row with the highest score, and that score."""
+        values = self.of_rows(rows)
+        values[list(skipped)] = -np.inf
+        return int(values.argmax()), float(values.max())
 
     @abstractmethod
     def ceiling(self) -> float:
@@ -52,6 +60,19 @@ class ConfidenceBound(Score):
     def of_rows(self, rows: sparse.csr_array) -> Floats:
         mean, variance = self.posterior.moments(rows)
         return mean + self.kappa * np.sqrt(variance)
+
+    def best_row(self, rows: sparse.csr_array, skipped: Sequence[int]) -> tuple[int, float]:
+        if not isinstance(self.posterior, LinearPosterior) or rows.shape[0] <= 4 * _PROMISING_ROWS:
+            return super().best_row(rows, skipped)
+        # The prior's variance is cheap and never less than the posterior's, which rules out most rows.
+        unexplained = replace(self.posterior, explained=self.posterior.explained[:0])
+        hopes = replace(self, posterior=unexplained).of_rows(rows)
+        hopes[list(skipped)] = -np.inf
+        promising = np.argpartition(hopes, -_PROMISING_ROWS)[-_PROMISING_ROWS:]
+        reached = self.of_rows(rows[promising[hopes[promising] > -np.inf]]).max()
+        remaining = np.flatnonzero(hopes >= reached - 1e-9)
+        position, value = super().best_row(rows[remaining], ())
+        return int(remaining[position]), value
 
     def ceiling(self) -> float:
         mean, variance = self.posterior.ceilings()

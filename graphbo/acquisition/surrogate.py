@@ -13,7 +13,7 @@ from scipy import linalg, sparse
 from scipy.special import ndtri
 
 from graphbo.acquisition import gp
-from graphbo.acquisition.evidence import Design
+from graphbo.acquisition.evidence import Design, normalised_exponent
 from graphbo.acquisition.posterior import ExponentialPosterior, LinearPosterior, Posterior, padded
 from graphbo.acquisition.scores import LinearScore
 from graphbo.acquisition.targets import Targets
@@ -50,8 +50,10 @@ class Surrogate:
         targets: Targets,
         exponential: bool = False,
         noise: float | None = None,
+        stationary: bool = False,
     ) -> None:
         self.features, self.targets, self.exponential = features, targets, exponential
+        self._stationary = stationary
         self._rows = features.kept_matrix(records)
         self._columns = self._columns_in_use(self._rows)
         dense = self._rows[:, self._columns].toarray()
@@ -65,6 +67,7 @@ class Surrogate:
             term_of,
             self._spread(centred, term_of),
             exponential,
+            stationary,
             None if noise is None else targets.score_variance(noise),
         )
         design = Design(centred, targets.scores, len(records))
@@ -155,7 +158,7 @@ class Surrogate:
     def _factorised(self, columns: Ints, design: Design) -> _Conditioned:
         kernel = (design.rows * self._term_prior[self.features.term_of[columns]]) @ design.rows.T
         if self.exponential:
-            kernel = self._amplitude * np.exp(kernel)
+            kernel = self._amplitude * np.exp(normalised_exponent(kernel) if self._stationary else kernel)
         return _Conditioned(columns, design, np.linalg.cholesky(kernel + self.noise * np.eye(len(kernel))))
 
     def _posterior_of(self, conditioned: _Conditioned) -> Posterior:
@@ -166,6 +169,7 @@ class Surrogate:
         wide = np.zeros((len(anchors), len(centre)))
         if self.exponential:
             wide[:, columns] = anchors
+            norms = (anchors * design.rows).sum(axis=1) if self._stationary else None
             whitening = linalg.solve_triangular(factor, np.eye(len(factor)), lower=True)
             return ExponentialPosterior(
                 self.features,
@@ -175,6 +179,7 @@ class Surrogate:
                 wide,
                 whitened @ whitening,
                 whitening,
+                norms,
             )
         wide[:, columns] = linalg.solve_triangular(factor, anchors, lower=True)
         return LinearPosterior(self.features, centre, self._term_prior, whitened @ wide, wide)
@@ -192,14 +197,15 @@ class Surrogate:
         """By term: the squared length that its weight is relative to."""
         terms = len(self.features.terms)
         squares = np.column_stack([(centred[:, term_of == term] ** 2).sum(axis=1) for term in range(terms)])
-        spread = squares.max(axis=0) if self.exponential else squares.mean(axis=0)
+        unbounded = self.exponential and not self._stationary
+        spread = squares.max(axis=0) if unbounded else squares.mean(axis=0)
         flat = spread < 1e-20
-        if self.exponential or flat.any():
+        if unbounded or flat.any():
             # The observations alone would understate how far the space's graphs can lie from them.
             away = (_reference_rows(self.features) - self._centre[: self.features.size]) ** 2
             owner = self.features.term_of[: self.features.size]
             wide = np.array([away[:, owner == term].sum(axis=1).max(initial=0.0) for term in range(terms)])
-            spread = np.maximum(spread, wide) if self.exponential else np.where(flat, wide, spread)
+            spread = np.maximum(spread, wide) if unbounded else np.where(flat, wide, spread)
         return np.where(spread < 1e-20, 1.0, spread)
 
 

@@ -4,8 +4,6 @@ A six-membered ring counts if each atom has one double bond, and that bond lies 
 ring counts with four such atoms and one N, O or S that gives a lone pair.
 """
 
-import numpy as np
-
 from graphbo.arrays import Ints, compiled
 from graphbo.spaces.matrix.sheet import Sheet
 from graphbo.spaces.structure import NodeKind
@@ -22,13 +20,13 @@ def ring_role(kind: NodeKind) -> int:
 
 
 @compiled
-def list_small_rings(sheet: Sheet, n: int) -> Ints:
-    """Every cycle of five or six nodes, once, as a row; a five-cycle ends in -1. Needs `measure_rings`."""
+def list_small_rings(sheet: Sheet, n: int) -> int:
+    """Fill `small_rings` with the cycles that could be aromatic, and count them. Needs `measure_rings`."""
     neighbours, counts, ring, work = sheet.neighbours, sheet.neighbour_count, sheet.ring, sheet.work
-    rings, found = np.empty((n + 8, 6), np.int32), 0
+    rings, found = sheet.small_rings, 0
     for start in range(n):
         # work[0] holds the path from its lowest node, and work[1] the next neighbour to try at each step.
-        depth = 0 if 0 < ring[start] <= 6 else -1
+        depth = 0 if 0 < ring[start] <= 6 and counts[start] <= 3 else -1
         work[0, 0], work[1, 0] = start, 0
         while depth >= 0:
             u = work[0, depth]
@@ -38,29 +36,24 @@ def list_small_rings(sheet: Sheet, n: int) -> Ints:
             v = neighbours[u, work[1, depth]]
             work[1, depth] += 1
             if v == start and depth >= 4 and work[0, 1] < u:
-                if found == len(rings):
-                    fewer, rings = rings, np.empty((2 * found, 6), np.int32)
-                    for row in range(found):
-                        for i in range(6):
-                            rings[row, i] = fewer[row, i]
                 for i in range(6):
                     rings[found, i] = work[0, i] if i <= depth else -1
                 found += 1
-            fresh = v > start and depth < 5 and 0 < ring[v] <= 6
+            fresh = v > start and depth < 5 and 0 < ring[v] <= 6 and counts[v] <= 3
             for i in range(depth):
                 fresh &= work[0, i] != v
             if fresh:
                 depth += 1
                 work[0, depth], work[1, depth] = v, 0
-    return rings[:found]
+    return found
 
 
 @compiled
-def count_aromatic(role: Ints, bond_is_double: Ints, sheet: Sheet, rings: Ints) -> tuple[int, int]:
+def count_aromatic(role: Ints, bond_is_double: Ints, sheet: Sheet, listed: int) -> tuple[int, int]:
     """The five- and six-membered aromatic rings. Undecided atoms and bonds count as if they fitted."""
-    kind, edge, neighbours = sheet.kind, sheet.edge, sheet.neighbours
+    kind, edge, neighbours, rings = sheet.kind, sheet.edge, sheet.neighbours, sheet.small_rings
     fives = sixes = 0
-    for row in range(len(rings)):
+    for row in range(listed):
         size = 5 if rings[row, 5] < 0 else 6
         donors = undecided = 0
         broken = False

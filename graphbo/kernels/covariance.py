@@ -58,3 +58,12 @@ class ExponentialCountKernel(CountKernel):
 
     def forward(self, x1: Tensor, x2: Tensor, diag: bool = False, **_: Any) -> Tensor:
         return (self.log_amplitude + super().forward(x1, x2, diag)).exp()
+
+
+class GaussianCountKernel(ExponentialCountKernel):
+    """k(φ, φ') = amplitude · exp(−½ Σ_t (θ_t / spread_t) · |φ_t − φ'_t|²)"""
+
+    def forward(self, x1: Tensor, x2: Tensor, diag: bool = False, **_: Any) -> Tensor:
+        left, right = (CountKernel.forward(self, x, x, diag=True) for x in (x1, x2))
+        norms = left + right if diag else left[..., :, None] + right[..., None, :]
+        return (self.log_amplitude + CountKernel.forward(self, x1, x2, diag) - norms / 2).exp()

@@ -92,7 +92,7 @@ class FeatureMap:
         sizes = np.array([len(record.kinds) for record in records], np.int32)
         kinds, edges = self._numbered(records)
         edge_counts = np.array([len(record.edges) for record in records], np.int32)
-        sheet, counts = new_sheet(max(int(sizes.max()), 6)), new_counts(self.width)
+        sheet, counts = new_sheet(int(sizes.max())), new_counts(self.width)
         data, columns, starts = count_many(self._wide_layout, sheet, counts, sizes, kinds, edge_counts, edges)
         data = data * self.scale[columns]
         if self.normalize_size:

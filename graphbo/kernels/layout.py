@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphbo.arrays import Floats, Ints, compiled
+from graphbo.arrays import Floats, Ints, compiled, compiled_allocating
 from graphbo.kernels.aromatic import count_aromatic, list_small_rings, ring_role
 from graphbo.spaces.matrix.sheet import FAR, Sheet, list_neighbours, measure_distances, measure_rings
 from graphbo.spaces.structure import LARGE_RING, Label, NodeKind, Structure
@@ -155,6 +155,15 @@ def paths_through(distance: Ints, n: int, w: int) -> int:
 
 
 @compiled
+def _add(amount: Floats, used: Ints, in_use: int, column: int, more: float) -> int:
+    # Not a closure: numba drops the last stores of an inlined closure as dead code.
+    used[in_use] = column
+    fresh = amount[column] == 0 and more != 0
+    amount[column] += more
+    return in_use + fresh
+
+
+@compiled
 def count_features(layout: Layout, sheet: Sheet, n: int, counts: Counts) -> int:
     """Add a measured sheet's counts to `counts`, and return how many columns are in use.
 
@@ -165,41 +174,45 @@ def count_features(layout: Layout, sheet: Sheet, n: int, counts: Counts) -> int:
     amount[NOWHERE] = 1.0
     in_use, furthest = 0, pair.shape[1] - 1
 
-    def add(position: int, column: int, more: float) -> int:
-        used[position] = column
-        fresh = amount[column] == 0 and more != 0
-        amount[column] += more
-        return position + fresh
-
     for u in range(n):
         for slot in range(len(single)):
-            in_use = add(in_use, single[slot, kind[u], sheet.ring[u]], single_amount[slot, kind[u]])
+            in_use = _add(
+                amount, used, in_use, single[slot, kind[u], sheet.ring[u]], single_amount[slot, kind[u]]
+            )
         for slot in range(len(interior)):
             if sheet.neighbour_count[u] > 1:
-                in_use = add(in_use, interior[slot, kind[u]], float(paths_through(distance, n, u)))
+                in_use = _add(
+                    amount, used, in_use, interior[slot, kind[u]], float(paths_through(distance, n, u))
+                )
         first, ways = (0, 1.0) if layout.directed else (u + 1, 2.0)
         for slot in range(len(pair)):
             for v in range(first, n):
-                in_use = add(in_use, pair[slot, min(distance[u, v], furthest), kind[u], kind[v]], ways)
+                in_use = _add(
+                    amount, used, in_use, pair[slot, min(distance[u, v], furthest), kind[u], kind[v]], ways
+                )
         for v in range(n if layout.molecular else first, n):
             if not edge[u, v]:
                 continue
             value = layout.first_edge_value + edge[u, v] - 1
             for slot in range(len(single)):
-                in_use = add(in_use, single[slot, value, u * n + v if layout.positional else 0], 1.0)
+                in_use = _add(
+                    amount, used, in_use, single[slot, value, u * n + v if layout.positional else 0], 1.0
+                )
             for x in range(v if layout.positional else n, n):
                 for y in range(x + 1, n):
                     for slot in range(len(pair) if edge[x, y] else 0):
                         other = layout.first_edge_value + edge[x, y] - 1
-                        in_use = add(in_use, pair[slot, min(distance[v, x], furthest), value, other], 1.0)
+                        in_use = _add(
+                            amount, used, in_use, pair[slot, min(distance[v, x], furthest), value, other], 1.0
+                        )
     if layout.aromatic[0] != NOWHERE:
         fives, sixes = count_aromatic(layout.role, layout.bond_is_double, sheet, list_small_rings(sheet, n))
-        in_use = add(in_use, layout.aromatic[0], float(fives))
-        in_use = add(in_use, layout.aromatic[1], float(sixes))
+        in_use = _add(amount, used, in_use, layout.aromatic[0], float(fives))
+        in_use = _add(amount, used, in_use, layout.aromatic[1], float(sixes))
     return in_use
 
 
-@compiled
+@compiled_allocating
 def count_many(
     layout: Layout, sheet: Sheet, counts: Counts, sizes: Ints, kinds: Ints, edge_counts: Ints, edges: Ints
 ) -> tuple[Floats, Ints, Ints]:

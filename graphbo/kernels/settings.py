@@ -35,6 +35,7 @@ class Kernel(Component):
 
     standard_terms: ClassVar[tuple[str, ...]] = ()
     exponential: ClassVar[bool] = False
+    stationary: ClassVar[bool] = False
 
     terms: Annotated[tuple[TermName, ...], Field(min_length=1, max_length=64)] | None = None
     """The terms to use in place of the standard ones: built-in names, or import paths of your own."""
@@ -85,3 +86,12 @@ class Esp(Kernel):
     type: str = "esp"
     standard_terms = Sp.standard_terms
     exponential = True
+
+
+class Gsp(Kernel):
+    """`esp` normalised to a constant variance, which is a Gaussian kernel on the counts. It has no MIP form."""
+
+    type: str = "gsp"
+    standard_terms = Sp.standard_terms
+    exponential = True
+    stationary = True

@@ -4,7 +4,6 @@ import math
 from collections.abc import Sequence
 from functools import cached_property
 
-import numpy as np
 from scipy import sparse
 
 from graphbo.kernels.features import FeatureMap
@@ -34,7 +33,5 @@ class ListSearch(Search):
         closed = [self._positions[identity] for identity in request.closed if identity in self._positions]
         if len(closed) == len(self._records):
             return Solution(None, True, -math.inf)
-        values = request.score.of_rows(self.rows)
-        values[closed] = -np.inf
-        best = int(np.argmax(values))
-        return Solution(self._records[best], True, float(values[best]))
+        best, value = request.score.best_row(self.rows, closed)
+        return Solution(self._records[best], True, value)

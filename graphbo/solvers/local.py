@@ -16,11 +16,11 @@ from graphbo.spaces.matrix.rules import load_record, violation
 from graphbo.spaces.matrix.sheet import new_sheet
 from graphbo.spaces.structure import Record
 
-_CHAINS = 8
 _SHORTLIST = 48
 _MOVES_PER_NODE = 4000
-_HEATS = (0.05, 0.3)
-"""Cool chains stay near their start, and hot ones leave it."""
+_HEATS = (0.05, 0.3, 0.1, 0.6, 0.05, 0.3, 0.6, 1.5)
+"""By chain. Cool chains stay near their start, and hot ones leave it. The last two start at random."""
+_CHAINS = len(_HEATS)
 
 
 def warm_up(problem: Problem) -> float:
@@ -61,8 +61,8 @@ def improve(problem: Problem, request: Request, seconds: float, moves: int | Non
     warm_up(problem)
     with Crew(seconds) as crew:
         tasks = [
-            partial(_chain, problem, model, start, max(moves // _CHAINS, 1), _HEATS[number % 2], rng, crew)
-            for number, (start, rng) in enumerate(zip(starts, rngs, strict=True))
+            partial(_chain, problem, model, start, max(moves // _CHAINS, 1), heat, rng, crew)
+            for start, heat, rng in zip(starts, _HEATS, rngs, strict=True)
         ]
         entries = Vetting(space, request.closed).open_entries(crew.run(tasks))
         return next((record for _, record in entries if record is not None), None)

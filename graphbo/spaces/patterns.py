@@ -56,9 +56,8 @@ def _one_kekule_form(pattern: Pattern, structure: Structure) -> Pattern:
         return pattern
     double = np.array([label == "double" for label in structure.edge_labels])
     possible = pattern.orders.any(axis=2)
-    wanting = [
-        all(structure.kinds[k].doubles for k in np.flatnonzero(table.any(axis=1))) for table in pattern.atoms
-    ]
+    saturated = np.array([kind.doubles + kind.triples == 0 for kind in structure.kinds])
+    wanting = (~pattern.atoms[:, saturated].any(axis=(1, 2))).tolist()
     served = {
         atom
         for ends, bonds in zip(pattern.bonds, possible, strict=True)
@@ -79,7 +78,7 @@ def scaffold(structure: Structure) -> tuple[list[int], list[tuple[int, int, int]
     """Label indices and edges of a graph that holds the included patterns, or else of a single node."""
     names = structure.node_labels
     if not structure.include:
-        return [next(i for i, name in enumerate(names) if name not in (structure.terminal_labels or ()))], []
+        return [0], []
     labels: list[int] = []
     edges = []
     for pattern in narrowed(structure).include:

@@ -5,8 +5,8 @@ import math
 import networkx as nx
 import numpy as np
 
-from graphbo.arrays import compiled
-from graphbo.spaces.matrix.moves import SPARE_NODES, copy_graph, step
+from graphbo.arrays import compiled, compiled_allocating
+from graphbo.spaces.matrix.moves import SPARE_NODES, copy_graph, is_unchanged, sprout, step
 from graphbo.spaces.matrix.rules import Rules, compile_rules, count_edges, graph_of, load_record, violation
 from graphbo.spaces.matrix.sheet import Sheet, draw_edges, new_sheet
 from graphbo.spaces.patterns import narrowed, scaffold
@@ -30,6 +30,8 @@ class Walker:
         sheet, backup = new_sheet(self._capacity), new_sheet(self._capacity)
         for restart in range(_RESTARTS):
             sheet.label[: len(labels)] = labels
+            if not self.structure.include:
+                sheet.label[0] = np.searchsorted(self.rules.label_odds, rng.random(), side="right")
             draw_edges(sheet, edges, self.structure.directed)
             rules = self.narrow_rules if 2 * restart < _RESTARTS else self.rules
             n = _wander(rules, sheet, backup, len(labels), *self._aim(rng), rng)
@@ -43,21 +45,15 @@ class Walker:
             return None
         sheet = new_sheet(len(record.kinds) + SPARE_NODES)
         size = load_record(sheet, record, self.structure)
-        edge, label = sheet.edge.copy(), sheet.label.copy()
-        for _ in range(_MUTATION_TRIES):
-            n = step(self.rules, sheet, size, rng)
-            changed = n != size or (sheet.edge != edge).any() or (sheet.label != label).any()
-            if changed and violation(self.rules, sheet, n, 0.0) == 0:
-                return graph_of(sheet.kind[:n], sheet.edge, self.structure)
-            sheet.edge[:], sheet.label[:] = edge, label
-        return None
+        n = _neighbour(self.rules, sheet, new_sheet(len(sheet.label)), size, rng)
+        return graph_of(sheet.kind[:n], sheet.edge, self.structure) if n else None
 
     def _aim(self, rng: np.random.Generator) -> tuple[int, int]:
         """The numbers of nodes and edges to head for. Larger sizes hold more graphs, so they come up more."""
         structure = self.structure
         n = int(rng.integers(structure.nodes.low, structure.nodes.high + 1, size=2).max())
         if structure.molecular:
-            return n, n - 1 + int(rng.poisson(n / 10))
+            return n, n - 1 + int(rng.poisson(n / 9))
         pairs = n * (n - 1) // (1 if structure.directed and not structure.acyclic else 2)
         fewest = max(structure.edges.low, n - 1 if structure.connectivity != "any" else 0)
         most = min(structure.edges.high, pairs, n * structure.degree.high // 2, max(4 * n, fewest))
@@ -65,29 +61,66 @@ class Walker:
 
 
 @compiled
+def _drift(rules: Rules, sheet: Sheet, n: int, nodes: int, edges: int) -> int:
+    return abs(n - nodes) + abs(count_edges(sheet, n, rules.shape.directed) - n - edges + nodes)
+
+
+@compiled
+def _grow_molecule(
+    rules: Rules, sheet: Sheet, backup: Sheet, n: int, atoms: int, rings: int, rng: np.random.Generator
+) -> int:
+    cost = violation(rules, sheet, n, math.inf)
+    for _ in range(10 * atoms):
+        rings_left = rings - (count_edges(sheet, n, rules.shape.directed) - n + 1)
+        with_ring = atoms - n >= 5 and rng.random() * (atoms - n) < 6 * rings_left
+        copy_graph(sheet, backup, n)
+        size = sprout(rules, sheet, n, with_ring and rng.random() < 0.9, rng)
+        new_cost = violation(rules, sheet, size, cost) if size <= atoms else math.inf
+        if new_cost <= cost:
+            n, cost = size, new_cost
+        else:
+            copy_graph(backup, sheet, n)
+    return n
+
+
+@compiled_allocating
 def _wander(
     rules: Rules, sheet: Sheet, backup: Sheet, n: int, nodes: int, edges: int, rng: np.random.Generator
 ) -> int:
     """Walk towards the aim, then on until no rule is broken. Returns the size, or 0 on giving up."""
     aiming = 40 * (nodes + edges)
+    if rules.shape.molecular:
+        # A long walk would break up ordinary rings, so a molecule is grown and then only touched up.
+        n = _grow_molecule(rules, sheet, backup, n, nodes, edges - nodes + 1, rng)
+        aiming = 4 + 12 * (abs(nodes - n) + abs(edges - count_edges(sheet, n, rules.shape.directed)))
     cost = math.inf
     for count in range(aiming + 400 * (nodes + 10)):
         pull = 0.6 if count < aiming else 0.0
-        if count == aiming:
-            cost = violation(rules, sheet, n, math.inf)
+        if count in (0, aiming):
+            cost = violation(rules, sheet, n, math.inf) + pull * _drift(rules, sheet, n, nodes, edges)
         if count >= aiming and cost == 0:
             violation(rules, sheet, n, math.inf)
             return n
-        copy_graph(sheet.edge, sheet.label, n, backup.edge, backup.label)
+        copy_graph(sheet, backup, n)
         size = step(rules, sheet, n, rng)
         tolerated = cost - 0.25 * math.log(1.0 - rng.random())
-        drift = pull * (
-            abs(size - nodes) + abs(count_edges(sheet, size, rules.shape.directed) - size - edges + nodes)
-        )
+        drift = pull * _drift(rules, sheet, size, nodes, edges)
         if size <= max(rules.nodes[1], n) and drift <= tolerated:
             new_cost = drift + violation(rules, sheet, size, tolerated - drift)
             if new_cost <= tolerated:
                 n, cost = size, new_cost
                 continue
-        copy_graph(backup.edge, backup.label, n, sheet.edge, sheet.label)
+        copy_graph(backup, sheet, n)
+    return 0
+
+
+@compiled_allocating
+def _neighbour(rules: Rules, sheet: Sheet, backup: Sheet, n: int, rng: np.random.Generator) -> int:
+    """Take one step to another valid graph. Returns its size, or 0 on giving up."""
+    copy_graph(sheet, backup, n)
+    for _ in range(_MUTATION_TRIES):
+        size = step(rules, sheet, n, rng)
+        if not (size == n and is_unchanged(sheet, backup, n)) and violation(rules, sheet, size, 0.0) == 0:
+            return size
+        copy_graph(backup, sheet, n)
     return 0

@@ -100,7 +100,14 @@ class BayesianLoop:
             with _one_blas_thread():
                 self._fit = (
                     data,
-                    Surrogate(self.features, records, targets, self.kernel.exponential, self._noise),
+                    Surrogate(
+                        self.features,
+                        records,
+                        targets,
+                        self.kernel.exponential,
+                        self._noise,
+                        self.kernel.stationary,
+                    ),
                 )
         return self._fit[1]
 

@@ -39,6 +39,10 @@ def resolve(
         acquisition = _THOMPSON if for_mip else best.acquisition
         if kernel.exponential and acquisition.linear:
             acquisition = Ucb()
+    if kernel.stationary and for_mip:
+        raise ConfigError(
+            f"kernel: got {kernel.type!r}; it has no MIP form; use `solver: native`, or `kernel: esp`"
+        )
     if kernel.exponential and acquisition.linear:
         raise ConfigError(
             f"acquisition: got {acquisition.type!r}; the {kernel.type} kernel has no finite weight vector to draw "

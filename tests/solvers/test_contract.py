@@ -54,8 +54,8 @@ NAMED_SOLVERS = [name for name in SOLVERS.members if name != "auto"]
 NAMED_KERNELS = [name for name in KERNELS.members if name != "auto"]
 
 
-def black_box(text, size_reward):
-    return zlib.crc32(text.encode()) / 2**32 + size_reward * len(text)
+def black_box(trial, size_reward):
+    return zlib.crc32(trial.text.encode()) / 2**32 + size_reward * len(trial.graph)
 
 
 def check_proposals(space, steps, size_reward=0.0, **settings):
@@ -78,7 +78,7 @@ def check_proposals(space, steps, size_reward=0.0, **settings):
         still_open[position] = False
         # One trial stays pending, which closes its graph too.
         if step != 5:
-            optimizer.tell(trial, black_box(trial.text, size_reward))
+            optimizer.tell(trial, black_box(trial, size_reward))
     return proposals
 
 
@@ -91,6 +91,8 @@ def combinations():
         for kernel in NAMED_KERNELS:
             for acquisition in ("thompson", "ucb"):
                 exponential = KERNELS.members[kernel].exponential
+                if KERNELS.members[kernel].stationary and solver != "native":
+                    continue
                 if not (acquisition == "ucb" and solver == "highs") and not (
                     acquisition == "thompson" and exponential
                 ):
@@ -127,7 +129,7 @@ def test_optimum_below_the_largest_size(solver, name):
 @pytest.mark.parametrize("space", LARGER, ids=lambda space: space["type"])
 @pytest.mark.parametrize(
     ("kernel", "acquisition", "normalize"),
-    [("sp", "thompson", "none"), ("sp", "ucb", "none"), ("sp", "ucb", "size"), ("esp", "ucb", "none")],
+    [("sp", "thompson", "none"), ("sp", "ucb", "none"), ("sp", "ucb", "size"), ("gsp", "ucb", "none")],
 )
 def test_native_with_every_term_that_fits(space, kernel, acquisition, normalize):
     structure = SPACES.build(space, "space").structure

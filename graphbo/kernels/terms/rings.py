@@ -5,6 +5,7 @@ from typing import Any
 
 from graphbo.kernels.layout import Tabulator
 from graphbo.kernels.terms.base import Term
+from graphbo.spaces.matrix.sheet import MOST_SMALL_RINGS_PER_NODE
 from graphbo.spaces.structure import LARGE_RING, NodeKind, Structure
 
 
@@ -45,8 +46,7 @@ class AromaticRings(_RingTerm):
         table.count_aromatic_rings(5, 6)
 
     def total(self, structure: Structure, n: int) -> float:
-        # Their atoms have at most 3 neighbours, so each lies in at most 24 six-rings and 12 five-rings.
-        return (24 / 6 + 12 / 5) * n
+        return MOST_SMALL_RINGS_PER_NODE * n
 
     def phrase(self, key: Any, structure: Structure) -> str:
         return f"aromatic rings of {key} atoms"

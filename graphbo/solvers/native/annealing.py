@@ -4,12 +4,12 @@ import math
 
 import numpy as np
 
-from graphbo.arrays import Floats, Ints, compiled
+from graphbo.arrays import Floats, Ints, compiled_allocating
 from graphbo.kernels.layout import Counts, Layout, count_features
 from graphbo.solvers.native.model import Model, summarise, value_of
 from graphbo.solvers.native.shortlist import Shortlist, enter
 from graphbo.spaces.matrix.matching import pattern_violation
-from graphbo.spaces.matrix.moves import copy_graph, step
+from graphbo.spaces.matrix.moves import copy_graph, is_unchanged, step
 from graphbo.spaces.matrix.rules import Rules, violation_before_patterns
 from graphbo.spaces.matrix.sheet import Sheet
 
@@ -18,17 +18,7 @@ _COOLING = 0.03
 _CALIBRATION_MOVES = 30
 
 
-@compiled
-def _is_unchanged(sheet: Sheet, backup: Sheet, n: int) -> bool:
-    edge, old_edge, differences = sheet.edge, backup.edge, 0
-    for u in range(n):
-        differences |= sheet.label[u] ^ backup.label[u]
-        for v in range(n):
-            differences |= edge[u, v] ^ old_edge[u, v]
-    return differences == 0
-
-
-@compiled
+@compiled_allocating
 def anneal(
     rules: Rules,
     layout: Layout,
@@ -50,12 +40,12 @@ def anneal(
     """
     current, lowest_listed = -math.inf, shortlist.values[0]
     losses, losing_moves = 0.0, 0
-    copy_graph(sheet.edge, sheet.label, n, backup.edge, backup.label)
+    copy_graph(sheet, backup, n)
     for move in range(moves):
         if halt[0] and move:
             return
         size = step(rules, sheet, n, rng) if move else n
-        if move and size == n and _is_unchanged(sheet, backup, n):
+        if move and size == n and is_unchanged(sheet, backup, n):
             continue
         if violation_before_patterns(rules, sheet, size, 0.0) == 0:
             calibrating = losing_moves < _CALIBRATION_MOVES
@@ -79,6 +69,6 @@ def anneal(
                     lowest_listed = enter(shortlist, value, sheet, size)
                 if value >= acceptable:
                     n, current = size, value
-                    copy_graph(sheet.edge, sheet.label, n, backup.edge, backup.label)
+                    copy_graph(sheet, backup, n)
                     continue
-        copy_graph(backup.edge, backup.label, n, sheet.edge, sheet.label)
+        copy_graph(backup, sheet, n)

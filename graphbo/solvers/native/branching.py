@@ -301,12 +301,12 @@ def _leaf_value(
     n: int,
     tree: Tree,
     counts: Counts,
-    rings: Ints,
+    rings: int,
     depth: int,
     needed: float,
 ) -> float:
     mean, logged = tree.sums[_MEAN, depth], tree.step[_LOGGED, depth]
-    if len(rings):
+    if rings:
         found = count_aromatic(layout.role, layout.bond_is_double, sheet, rings)
         for size in range(2):
             mean += bounds.aromatic[size] * found[size]
@@ -354,7 +354,6 @@ def branch_and_bound(
     directed, codes, linear = layout.directed, len(rules.bond_order), model.mode == LINEAR
     has_patterns, has_tallies = len(rules.queries.first_atom) > 1, len(rules.tally_limits) > 0
     far = (len(pair) // 2 if directed else len(pair)) - 1
-    no_rings = np.empty((0, 6), np.int32)
     needed, branches = incumbent + TIE, 0
     for skeleton in range(offset, len(skeletons), stride):
         if halt[0]:
@@ -363,8 +362,8 @@ def branch_and_bound(
         count = _lay_out(rules, layout, sites, bounds, sheet, n, tree)
         if count == 0:
             continue
-        rings = list_small_rings(sheet, n) if layout.aromatic[0] != NOWHERE else no_rings
-        ring_hope = len(rings) * max(bounds.hopeful_aromatic[0], bounds.hopeful_aromatic[1])
+        rings = list_small_rings(sheet, n) if layout.aromatic[0] != NOWHERE else 0
+        ring_hope = rings * max(bounds.hopeful_aromatic[0], bounds.hopeful_aromatic[1])
         if not linear:
             _start_spread(layout, sites, model, sheet, n, count, tree, counts)
         sums[_MEAN, 0] = model.empty_mean
@@ -456,7 +455,7 @@ def branch_and_bound(
                 bound += best
             if bound < FORBIDDEN / 2:
                 continue
-            if len(rings):
+            if rings:
                 fives, sixes = count_aromatic(layout.role, layout.bond_is_double, sheet, rings)
                 bound += fives * bounds.hopeful_aromatic[0] + sixes * bounds.hopeful_aromatic[1]
             if not linear:

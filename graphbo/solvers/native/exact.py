@@ -134,7 +134,7 @@ class ExactSearch:
             piece.stride,
             incumbent,
             shortlist,
-            new_sheet(max(n, 6)),
+            new_sheet(n),
             new_tree(self._rules, self._layout, self._sites, model, n),
             new_counts(self._features.size),
             crew.halt,

@@ -8,7 +8,7 @@ removable if the rest stays connected or, in an acyclic space, if it is a sink.
 import numpy as np
 from numpy.typing import NDArray
 
-from graphbo.arrays import Flags, Ints, compiled
+from graphbo.arrays import Flags, Ints, compiled, compiled_allocating
 from graphbo.spaces.matrix.canonical import are_twins, canonical_order, compare_orders, scramble
 from graphbo.spaces.matrix.rules import Shape, shape_violation
 from graphbo.spaces.matrix.sheet import FAR, Sheet, list_neighbours
@@ -99,7 +99,7 @@ def _extend(parent: Ints, m: int, links: Ints, child: Ints) -> None:
             child[u, v] = min(parent[u, v], child[u, m] + child[m, v])
 
 
-@compiled
+@compiled_allocating
 def _order_if_canonical(shape: Shape, child: Ints, n: int, degree: Ints, scratch: Ints, rival: Ints) -> Ints:
     """An order of the nodes, or an empty one if the last node is not the canonical one to remove."""
     new, ties = n - 1, 0
@@ -147,7 +147,7 @@ def _closes_small_ring(shape: Shape, parent: Ints, m: int, links: Ints) -> bool:
     return small
 
 
-@compiled
+@compiled_allocating
 def grow(
     shape: Shape,
     parents: Skeletons,
@@ -219,7 +219,7 @@ def grow(
     return count, work
 
 
-@compiled
+@compiled_allocating
 def positional_skeletons(shape: Shape, n: int, first: int, sheet: Sheet, skeletons: Skeletons) -> int:
     """Of the edge sets whose bit patterns count up from `first`, those without dead edges."""
     count, order = 0, np.arange(n)

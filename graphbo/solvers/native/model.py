@@ -36,13 +36,15 @@ class Model(NamedTuple):
     """The three summaries of a graph with no features."""
     alpha: Floats
     whitening: Floats
+    anchor_norms: Floats
+    """Empty unless the kernel is stationary."""
 
 
 def compile_model(score: Score) -> Model:
     features, size = score.features, score.features.size
     mode, kappa, amplitude, alpha, whitening = LINEAR, 0.0, 1.0, np.zeros(0), np.zeros((0, 0))
     weights = prior = centre = np.zeros(size)
-    matrix, offset = np.zeros((0, size)), 0.0
+    matrix, offset, anchor_norms = np.zeros((0, size)), 0.0, np.zeros(0)
     if isinstance(score, LinearScore):
         weights, offset = score.weights, score.offset
     elif isinstance(score, ConfidenceBound):
@@ -54,6 +56,8 @@ def compile_model(score: Score) -> Model:
         elif isinstance(posterior, ExponentialPosterior):
             mode, matrix, amplitude = EXPONENTIAL_UCB, posterior.anchors, posterior.amplitude
             alpha, whitening = posterior.alpha, posterior.whitening
+            if posterior.anchor_norms is not None:
+                anchor_norms = posterior.anchor_norms
     if mode == LINEAR:
         matrix = matrix[:0]
     observed = np.flatnonzero(matrix[:, :size].any(axis=0))
@@ -75,6 +79,7 @@ def compile_model(score: Score) -> Model:
         -(matrix @ centre),
         alpha,
         np.ascontiguousarray(whitening),
+        anchor_norms,
     )
 
 
@@ -122,10 +127,12 @@ def value_of(model: Model, mean: float, norm: float, projection: Floats, needed:
     if model.mode != EXPONENTIAL_UCB:
         return mean + model.kappa * deviation(norm, projection) if model.mode == UCB else mean
     whitening, mean = model.whitening, 0.0
+    for k in range(len(model.anchor_norms)):
+        projection[k] -= (norm + model.anchor_norms[k]) / 2
     for k in range(len(projection)):
         projection[k] = model.amplitude * np.exp(projection[k])
         mean += model.alpha[k] * projection[k]
-    variance = model.amplitude * np.exp(norm)
+    variance = model.amplitude * (1.0 if len(model.anchor_norms) else np.exp(norm))
     for k in range(len(projection)):
         # Each observation only lowers the variance, so most graphs drop out after a few.
         if mean + model.kappa * np.sqrt(max(variance, 0.0)) < needed:

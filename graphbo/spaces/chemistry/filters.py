@@ -3,6 +3,22 @@
 They are written without reference to aromaticity, so that solvers can apply them exactly.
 """
 
+from itertools import combinations_with_replacement
+
+
+def _unsaturated_bridgehead(short: int, middle: int, long: int) -> str:
+    return f"[#6X3]12{'@*' * short}@*({'@*' * middle}@1){'@*' * long}@2"
+
+
+# Bredt's rule, for bicycles with up to 7 atoms in their three bridges.
+_BREDT = {
+    "a double bond at a bridgehead of bicyclo[{2}.{1}.{0}]".format(*bridges): _unsaturated_bridgehead(
+        *bridges
+    )
+    for bridges in combinations_with_replacement(range(1, 6), 3)
+    if sum(bridges) <= 7
+}
+
 STABLE = {
     "an O–O bond": "[#8]~[#8]",
     "a halogen on an atom other than carbon": "[#9,#17,#35,#53]~[!#6]",
@@ -15,6 +31,7 @@ STABLE = {
     "a double bond in a three-membered ring": "[r3]!-;@[r3]",
     "two double bonds in a four-membered ring": "*1!-*~*!-*~1",
     "a double bond at a bridgehead of a three- or four-membered ring": "[#6X3;r3,r4](@*)(@*)@*",
+    **_BREDT,
     "S or P outside its usual oxidation patterns": "[#16v4&!X3,#16v6&!X4,#15v3&!X3,#15v5&!X4,#15&!H0,#16&!v2&!H0]",
     "a multiple bond from P, S(IV) or S(VI) to anything but O": "[#15,#16&!v2]!-[!#8]",
 }

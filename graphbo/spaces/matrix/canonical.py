@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphbo.arrays import Ints, compiled
+from graphbo.arrays import Ints, compiled, compiled_allocating
 
 _KEPT_AUTOMORPHISMS = 256
 
@@ -85,7 +85,7 @@ def _is_redundant(matrix: Ints, n: int, v: int, colour: Ints, path: Ints, maps: 
     return orbit[v] < v
 
 
-@compiled
+@compiled_allocating
 def canonical_order(matrix: Ints, n: int) -> Ints:
     """An order of the nodes in which isomorphic matrices read the same.
 
@@ -139,7 +139,7 @@ def canonical_order(matrix: Ints, n: int) -> Ints:
     return known_orders[1, :n]
 
 
-@compiled
+@compiled_allocating
 def _with_map(maps: Ints, order: Ints, equivalent: Ints, n: int) -> Ints:
     grown = np.empty((len(maps) + 1, n), np.int64)
     for v in range(n):

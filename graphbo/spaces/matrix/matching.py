@@ -28,7 +28,7 @@ class Queries(NamedTuple):
     orders: Flags
     """[bond, sheet's edge code, in a ring]"""
     involves: Flags
-    """[pattern, kind]"""
+    """[pattern, kind]: whether deciding on such an atom can complete a match."""
 
 
 def compile_queries(structure: Structure, include: Sequence[Pattern], exclude: Sequence[Pattern]) -> Queries:
@@ -45,7 +45,9 @@ def compile_queries(structure: Structure, include: Sequence[Pattern], exclude: S
                     partner.append(min(ends))
                     orders.append(np.vstack([[False, False], allowed, merge(allowed, axis=0)]))
             first_bond.append(len(partner))
-        involves.append(np.any(atoms[first_atom[-1] :], axis=(0, 2)))
+        tables = np.array(atoms[first_atom[-1] :])
+        newly_matched = tables[:, : len(degrees)] & ~tables[:, len(degrees) + degrees]
+        involves.append(newly_matched.any(axis=(0, 2)) | ~(pattern.orders == pattern.orders[:, :1]).all())
         first_atom.append(len(atoms))
     return Queries(
         len(include),
@@ -54,7 +56,7 @@ def compile_queries(structure: Structure, include: Sequence[Pattern], exclude: S
         np.array(first_bond, np.int32),
         np.array(partner, np.int32),
         np.array(orders, bool).reshape(-1, len(structure.edge_labels) + 2, 2),
-        np.array(involves, bool).reshape(-1, width),
+        np.array(involves, bool).reshape(-1, len(degrees)),
     )
 
 

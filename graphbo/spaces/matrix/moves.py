@@ -16,11 +16,21 @@ def below(rng: np.random.Generator, limit: int) -> int:
 
 
 @compiled
-def copy_graph(edge: Ints, label: Ints, n: int, edge_copy: Ints, label_copy: Ints) -> None:
+def copy_graph(source: Sheet, target: Sheet, n: int) -> None:
     for u in range(n):
-        label_copy[u] = label[u]
+        target.label[u] = source.label[u]
         for v in range(n):
-            edge_copy[u, v] = edge[u, v]
+            target.edge[u, v] = source.edge[u, v]
+
+
+@compiled
+def is_unchanged(sheet: Sheet, backup: Sheet, n: int) -> bool:
+    edge, old_edge, differences = sheet.edge, backup.edge, 0
+    for u in range(n):
+        differences |= sheet.label[u] ^ backup.label[u]
+        for v in range(n):
+            differences |= edge[u, v] ^ old_edge[u, v]
+    return differences == 0
 
 
 @compiled
@@ -29,6 +39,12 @@ def _any_label(rules: Rules, rng: np.random.Generator) -> int:
     while label < len(rules.label_odds) - 1 and rules.label_odds[label] <= draw:
         label += 1
     return label
+
+
+@compiled
+def _any_edge(rules: Rules, rng: np.random.Generator) -> int:
+    mostly_single = rules.shape.molecular and rng.random() < 0.7
+    return 1 if mostly_single else 1 + below(rng, len(rules.bond_order) - 1)
 
 
 @compiled
@@ -44,6 +60,19 @@ def _any_neighbour(edge: Ints, n: int, v: int, rng: np.random.Generator) -> int:
                 return u
             skip -= 1
     return -1
+
+
+@compiled
+def _walk_from(edge: Ints, n: int, v: int, steps: int, rng: np.random.Generator) -> int:
+    """Where a random walk ends that avoids turning back. Four or five steps close an ordinary ring."""
+    previous = -1
+    for _ in range(steps):
+        for _ in range(4):
+            following = _any_neighbour(edge, n, v, rng)
+            if following >= 0 and following != previous:
+                previous, v = v, following
+                break
+    return v
 
 
 @compiled
@@ -114,7 +143,7 @@ def _edit(rules: Rules, sheet: Sheet, n: int, rng: np.random.Generator) -> int:
         _link(edge, min(u, other), max(u, other), below(rng, codes), directed)
         return n
     v = _any_neighbour(edge, n, u, rng)
-    code = 1 if shape.molecular and rng.random() < 0.8 else 1 + below(rng, codes - 1)
+    code = _any_edge(rules, rng)
     move = below(rng, 16)
     if move < 3 and len(rules.label_odds) > 1:
         label[u] = _any_label(rules, rng)
@@ -131,6 +160,8 @@ def _edit(rules: Rules, sheet: Sheet, n: int, rng: np.random.Generator) -> int:
     elif move == 6 and shape.molecular:
         n = _attach_ring(rules, sheet, n, u, rng)
     elif move < 8 or (v < 0 and move < 14):
+        if shape.molecular and rng.random() < 0.8:
+            other = _walk_from(edge, n, u, 4 + below(rng, 2), rng)
         _link(edge, u, other, code, directed)
     elif v < 0:
         n = _remove_node(sheet, n, u) if n > 1 else n
@@ -166,6 +197,17 @@ def _edit(rules: Rules, sheet: Sheet, n: int, rng: np.random.Generator) -> int:
                 edge[v, w], edge[w, v] = max(edge[v, w], edge[u, w]), max(edge[w, v], edge[w, u])
         n = _remove_node(sheet, n, u)
     return n
+
+
+@compiled
+def sprout(rules: Rules, sheet: Sheet, n: int, with_ring: bool, rng: np.random.Generator) -> int:
+    """Bond one more atom, or a ring, to a molecule. Returns the new number of atoms."""
+    u = below(rng, n)
+    if with_ring:
+        return _attach_ring(rules, sheet, n, u, rng)
+    _add_node(sheet, n, _any_label(rules, rng))
+    _link(sheet.edge, u, n, _any_edge(rules, rng), rules.shape.directed)
+    return n + 1
 
 
 @compiled

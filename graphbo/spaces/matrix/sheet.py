@@ -10,6 +10,8 @@ from graphbo.spaces.structure import LARGE_RING
 
 FAR = 255
 """The distance between nodes with no path."""
+MOST_SMALL_RINGS_PER_NODE = 7
+"""With at most 3 neighbours each, a node lies in at most 24 six-cycles and 12 five-cycles."""
 
 
 class Sheet(NamedTuple):
@@ -27,6 +29,8 @@ class Sheet(NamedTuple):
     """The ring class of each node."""
     edge_ring: Ints
     """[u, v]: the size of the smallest ring through an edge, or 0."""
+    small_rings: Ints
+    """[ring, position]: cycles of five or six nodes, a five-cycle ending in -1."""
     work: Ints
 
 
@@ -37,8 +41,9 @@ def new_sheet(capacity: int) -> Sheet:
     def square() -> Ints:
         return np.zeros((capacity, capacity), np.int16)
 
-    work = np.zeros((4, capacity + 1), np.int32)
-    return Sheet(square(), line(), line(), square(), line(), square(), line(), square(), work)
+    small_rings = np.zeros((MOST_SMALL_RINGS_PER_NODE * capacity, 6), np.int32)
+    work = np.zeros((3, capacity + 6), np.int32)
+    return Sheet(square(), line(), line(), square(), line(), square(), line(), square(), small_rings, work)
 
 
 def draw_edges(sheet: Sheet, edges: Iterable[tuple[int, int, int]], directed: bool) -> None:

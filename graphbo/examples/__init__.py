@@ -1,0 +1,1 @@
+"""Black boxes and constraints that the example configs name."""
