@@ -1,6 +1,6 @@
 """Acquisition functions as terms of a mixed-integer program over an encoding's block."""
 
-import sys
+import math
 from collections.abc import Sequence
 
 import numpy as np
@@ -14,6 +14,7 @@ from graphbo.arrays import Floats
 from graphbo.encodings.layout import Block, Expression, family, is_number, layout_of
 from graphbo.errors import ConfigError
 from graphbo.kernels.features import FeatureMap
+from graphbo.kernels.terms.custom import CustomTerm
 
 
 def feature_expressions(block: Block, features: FeatureMap, as_variables: bool) -> list[Expression]:
@@ -22,83 +23,94 @@ def feature_expressions(block: Block, features: FeatureMap, as_variables: bool) 
     With `as_variables` each is a multiple of one bounded variable, which keeps products of features small.
     """
     counts = [_simplified(count) for count in features.count_expressions(block)]
-    block.features = part = pyo.Block(concrete=True)
-    part.variable = pyo.VarList()
-    part.definition = pyo.ConstraintList()
-    sizes = _size_indicators(block)
-    custom = features.custom_terms
+    writer = _FeatureWriter(block, features, as_variables)
+    return [writer.feature(j, count) for j, count in enumerate(counts)]
 
-    def bounded(low: float, high: float, whole: bool = False) -> Expression:
-        variable = part.variable.add()
-        variable.bounds = (low, high)
-        variable.domain = pyo.Integers if whole else pyo.Reals
-        return variable
 
-    def limits(j: int, n: int) -> tuple[float, float]:
-        """Of count j, on graphs with n nodes."""
-        low, high = (counts[j], counts[j]) if is_number(counts[j]) else compute_bounds_on_expr(counts[j])
-        term = int(features.term_of[j])
-        if term not in custom:
-            return max(low, 0), min(high, features.terms[term].total(features.space.structure, n) / scales[j])
-        if low is None or high is None:
-            raise ConfigError(
-                f"the MIP form of the term {features.terms[term].name} has a variable without bounds"
-            )
-        return low, high
+class _FeatureWriter:
+    """Turns counts into features, with helper variables on `block.kernel_features`."""
 
-    def feature(j: int) -> Expression:
-        count, power = counts[j], int(features.size_power[j])
-        if power and len(sizes) > 1 and not is_number(count):
-            # One share of the count for each size, of which only the graph's own may be non-zero.
-            ranges = {n: limits(j, n) for n in sizes}
-            shares = {n: bounded(min(low, 0), max(high, 0)) for n, (low, high) in ranges.items()}
-            part.definition.add(sum(shares.values()) == count)
-            for n, (low, high) in ranges.items():
-                part.definition.add(shares[n] <= high * sizes[n])
-                if low < 0:
-                    part.definition.add(shares[n] >= low * sizes[n])
-            value = sum(scales[j] / n**power * share for n, share in shares.items())
-            ends = [scales[j] / n**power * end for n in sizes for end in ranges[n]]
-            return named(value, min(ends), max(ends), whole=False)
+    def __init__(self, block: Block, features: FeatureMap, as_variables: bool) -> None:
+        self.features, self.as_variables = features, as_variables
+        A, (low, high) = layout_of(block).A, features.space.structure.nodes
+        self.has_size = {n: A[n - 1, n - 1] - A.get((n, n), 0) for n in range(low, high + 1)}
+        block.kernel_features = self.part = pyo.Block(concrete=True)
+        self.part.variable = pyo.VarList()
+        self.part.definition = pyo.ConstraintList()
+
+    def feature(self, j: int, count: Expression) -> Expression:
+        scale, power = float(self.features.scale[j]), int(self.features.size_power[j])
+        factors = {n: scale / n**power for n in self.has_size}
+        if len(set(factors.values())) > 1:
+            return self._divided_by_size(j, count, factors)
+        if self.as_variables:
+            ends = [end for limits in self._limits(j, count).values() for end in limits]
+            count = self._named(count, ends, whole=not self._is_custom(j))
+        return max(factors.values()) * count
+
+    def _divided_by_size(self, j: int, count: Expression, factors: dict[int, float]) -> Expression:
+        """One share of the count for each size, of which only the graph's own may be non-zero."""
+        limits = self._limits(j, count)
         if is_number(count):
-            return sum(scales[j] * count / n**power * (sizes[n] if power else 1 / len(sizes)) for n in sizes)
-        ends = [end for n in sizes for end in limits(j, n)] if as_variables else [0]
-        whole = int(features.term_of[j]) not in custom
-        return scales[j] / max(sizes) ** power * named(count, min(ends), max(ends), whole)
+            shares = {n: count * chosen for n, chosen in self.has_size.items()}
+        else:
+            shares = {n: self._variable([0, *limits[n]], whole=False) for n in limits}
+            self.part.definition.add(sum(shares.values()) == count)
+            for n, (low, high) in limits.items():
+                self.part.definition.add(shares[n] <= high * self.has_size[n])
+                if low < 0:
+                    self.part.definition.add(shares[n] >= low * self.has_size[n])
+        value = _simplified(sum(factors[n] * share for n, share in shares.items()))
+        ends = [factors[n] * end for n in limits for end in limits[n]]
+        return self._named(value, ends, whole=False) if self.as_variables else value
 
-    def named(value: Expression, low: float, high: float, whole: bool) -> Expression:
-        if not as_variables or is_number(value) or value.is_variable_type():
+    def _limits(self, j: int, count: Expression) -> dict[int, tuple[float, float]]:
+        """Of the count, by the graph's number of nodes."""
+        low, high = (count, count) if is_number(count) else compute_bounds_on_expr(count)
+        term, structure = self.features.terms[self.features.term_of[j]], self.features.space.structure
+        if not self._is_custom(j):
+            scale = float(self.features.scale[j])
+            return {n: (max(low, 0), min(high, term.total(structure, n) / scale)) for n in self.has_size}
+        if low is None or high is None:
+            raise ConfigError(f"the MIP form of the term {term.name} has a variable without bounds")
+        return dict.fromkeys(self.has_size, (low, high))
+
+    def _is_custom(self, j: int) -> bool:
+        return isinstance(self.features.terms[self.features.term_of[j]], CustomTerm)
+
+    def _named(self, value: Expression, ends: list[float], whole: bool) -> Expression:
+        if is_number(value) or value.is_variable_type():
             return value
-        variable = bounded(low, high, whole)
-        part.definition.add(variable == value)
+        variable = self._variable(ends, whole)
+        self.part.definition.add(variable == value)
         return variable
 
-    scales = features.scale.tolist()
-    return [feature(j) for j in range(features.size)]
+    def _variable(self, ends: list[float], whole: bool) -> Expression:
+        variable = self.part.variable.add()
+        variable.domain = pyo.Integers if whole else pyo.Reals
+        variable.bounds = (min(ends), math.floor(max(ends) + 1e-9) if whole else max(ends))
+        return variable
 
 
-def score_block(score: Score, phi: Sequence[Expression], spare_variables: int = sys.maxsize) -> Block:
-    """A block whose linear expression `value` can rise to the score of the graph, and no higher.
+def score_expression(
+    block: Block, score: Score, phi: Sequence[Expression], spare_variables: int
+) -> Expression:
+    """A linear expression that can rise to the graph's score and no higher. Its helpers go on `block`.
 
     A licence may leave few `spare_variables`. Then the linear kernel's variance is written without helpers.
     """
-    block = pyo.Block(concrete=True)
     if isinstance(score, LinearScore):
-        block.value = _affine(score.weights, phi, score.offset)
-    elif isinstance(score, ConfidenceBound):
-        mean, variance = posterior_moments(block, score.posterior, phi, score.kappa > 0, spare_variables)
-        block.value = (
-            mean + float(score.kappa) * _standard_deviation(block, variance, score) if score.kappa else mean
-        )
-    else:
+        return _affine(score.weights, phi, score.offset)
+    if not isinstance(score, ConfidenceBound):
         raise ConfigError(f"{type(score).__name__} has no MIP form; use `solver: native`")
-    return block
+    mean, variance = _moments(block, score.posterior, phi, score.kappa > 0, spare_variables)
+    return mean + float(score.kappa) * _standard_deviation(block, variance, score) if score.kappa else mean
 
 
-def posterior_moments(
+def _moments(
     block: Block, posterior: Posterior, phi: Sequence[Expression], with_variance: bool, spare_variables: int
 ) -> tuple[Expression, Expression]:
-    """The mean, which is linear, and the variance, which is quadratic. Helper variables go on `block`."""
+    """The mean, which is linear, and the variance, which is quadratic."""
     if isinstance(posterior, LinearPosterior):
         mean = _centred(posterior, posterior.weights, phi)
         if not with_variance:
@@ -181,12 +193,6 @@ def _define(block: Block, name: str, values: Sequence[Expression]) -> list[Expre
     block.add_component(name, named)
     family(block, f"{name}_definition", (named[i] == value for i, value in enumerate(values)))
     return list(named.values())
-
-
-def _size_indicators(block: Block) -> dict[int, Expression]:
-    layout = layout_of(block)
-    low, high = layout.structure.nodes
-    return {n: layout.A[n - 1, n - 1] - layout.A.get((n, n), 0) for n in range(low, high + 1)}
 
 
 def _simplified(count: Expression) -> Expression:

@@ -59,7 +59,7 @@ def index_for(graph: nx.Graph, rule: Rule) -> Indexing:
 
 
 def all_indexings(graph: nx.Graph, rule: Rule) -> Iterator[Indexing]:
-    """Every indexing that satisfies `rule`, up to swapping twins, which leaves the labelled graph as it is."""
+    """Every indexing that satisfies `rule`, up to swaps of twins, which change no labelled graph."""
     twin = _twin_classes(graph)
     neighbors = _neighbors(graph)
     backwards = rule in ("successors", "ancestors")

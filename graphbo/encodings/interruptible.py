@@ -5,7 +5,8 @@ from collections.abc import Callable
 from contextlib import suppress
 
 _POLL_SECONDS = 0.05
-_POLLS_BEFORE_GIVING_UP = 40
+_POLLS_BEFORE_GIVING_UP = 10
+"""HiGHS does not look up from a long LP. Its thread is then left to stop by itself."""
 
 
 def run_interruptibly(solve: Callable[[], object], stop: Callable[[], object]) -> None:

@@ -3,7 +3,6 @@
 Every row here holds for every molecule of the space. What the rows miss, solvers enforce by rejection.
 """
 
-import math
 from collections.abc import Sequence
 from itertools import permutations
 
@@ -23,8 +22,6 @@ from graphbo.encodings.layout import Block, Expression, Layout, Rows, family, is
 from graphbo.encodings.restrictions import degree, ring_count
 from graphbo.encodings.rings import no_ring_below, off_rings, ring_indicators
 from graphbo.spaces.structure import Label, Pattern
-
-_MOST_SYMMETRIES = 24
 
 
 def add_molecule_rules(block: Block, layout: Layout) -> None:
@@ -69,8 +66,6 @@ def _valence(layout: Layout) -> Rows:
 def _excluded(block: Block, layout: Layout, pattern: Pattern, fragment: Fragment) -> Rows:
     """Wherever the fragment is placed, one of its conditions fails."""
     structure, size = layout.structure, len(fragment.atoms)
-    if math.perm(layout.n, size) > _MOST_SYMMETRIES * MAX_ROWS:
-        return
     # Each placement once, however symmetric the fragment is.
     placements = {}
     for nodes in permutations(range(layout.n), size):
@@ -78,8 +73,8 @@ def _excluded(block: Block, layout: Layout, pattern: Pattern, fragment: Fragment
         places = [*((v,) for v in nodes), *bonds]
         conditions = list(zip(places, (*fragment.atoms, *fragment.bonds), strict=True))
         placements[frozenset(conditions)] = conditions
-    if len(placements) > MAX_ROWS and size > 2:
-        return
+        if len(placements) > MAX_ROWS and size > 2:
+            return
 
     # An atom that may be of any kind with enough neighbours is vouched for by its bonds.
     neighbours = [sum(atom in bond for bond in pattern.bonds) for atom in range(size)]

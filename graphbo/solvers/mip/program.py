@@ -3,7 +3,9 @@
 from dataclasses import replace
 from functools import cached_property
 
-from graphbo.acquisition.mip import feature_expressions, score_block
+import pyomo.environ as pyo
+
+from graphbo.acquisition.mip import feature_expressions, score_expression
 from graphbo.acquisition.scores import Score
 from graphbo.encodings import encode
 from graphbo.encodings.layout import Expression
@@ -40,6 +42,6 @@ class Program:
 
     def scoring(self, score: Score, spare_variables: int) -> Matrix:
         """The model whose optimum is the highest score in the space."""
-        matrix = self.with_features
-        terms = score_block(score, self.phi, spare_variables)
-        return matrix.with_block(terms).maximizing(terms.value)
+        helpers = pyo.Block(concrete=True)
+        value = score_expression(helpers, score, self.phi, spare_variables)
+        return self.with_features.with_block(helpers).maximizing(value)

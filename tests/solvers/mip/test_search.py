@@ -354,3 +354,11 @@ def test_a_users_term_may_be_negative_and_fractional(acquisition):
 def test_prepare_names_a_solver_that_can_take_the_model(solver, space, keys, cause):
     with pytest.raises(ConfigError, match=cause):
         solver().prepare(problem_of(space, **keys))
+
+
+@pytest.mark.parametrize("kernel", ["sp", "esp"])
+def test_one_observation_leaves_only_the_spread_to_maximise(kernel):
+    problem = problem_of({**LABELLED, "nodes": [1, 3]}, kernel, "ucb")
+    request = request_of(problem, observations=1)
+    solution = Scip(warm_start=False).prepare(problem).maximize(request)
+    check_optimal(solution, request, records_of(problem.space, labelled_graphs()))
