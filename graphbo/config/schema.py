@@ -34,7 +34,10 @@ class _WithoutTitles(GenerateJsonSchema):
 
 
 def config_schema() -> Schema:
-    models = [Config, *(member for family in FAMILIES.values() for member in family.members.values())]
+    models: list[Any] = [
+        Config,
+        *(member for family in FAMILIES.values() for member in family.members.values()),
+    ]
     _, whole = models_json_schema(
         [(model, "validation") for model in models], schema_generator=_WithoutTitles
     )

@@ -70,12 +70,14 @@ def curves_plot(problems: Sequence[Problem], looks: Mapping[str, dict[str, Any]]
 
 
 def looks_of(cells: Sequence[Cell]) -> dict[str, dict[str, Any]]:
-    """By method: its line in every panel. Baselines have no colour."""
+    """By method: its line in every panel. A baseline or two among other methods get no colour."""
     is_baseline = {
         method_name(cell.method): str(cell.method.get("strategy")).startswith(("random", "evolution"))
         for cell in cells
     }
-    baselines = [name for name in is_baseline if is_baseline[name] and sum(is_baseline.values()) <= 2]
+    baselines = [name for name in is_baseline if is_baseline[name]]
+    if len(baselines) > 2 or len(baselines) == len(is_baseline):
+        baselines = []
     looks = {
         name: {"color": SERIES[i % len(SERIES)], "ls": _DASHES[i // len(SERIES) % len(_DASHES)]}
         for i, name in enumerate(name for name in is_baseline if name not in baselines)
@@ -88,26 +90,32 @@ def _draw_panel(
     axes: Axes, problem: Problem, looks: Mapping[str, dict[str, Any]], title_width: int
 ) -> dict[str, Line2D]:
     curves = {method_name(cell.method): mean_curve(cell) for cell in problem.cells if cell.bests}
-    lines = {}
+    lines: dict[str, Line2D] = {}
+    parting = _last_shared([mean for mean, _ in curves.values()])
     for name, (mean, error) in curves.items():
         evaluations = np.arange(len(mean)) + 1
-        axes.fill_between(
-            evaluations, mean - error, mean + error, color=looks[name]["color"], alpha=0.12, lw=0
-        )
+        # Equal bands on top of each other would make a dark block, so the shared start gets one.
+        band = slice(parting if lines else 0, None)
+        low, high, colour = (mean - error)[band], (mean + error)[band], looks[name]["color"]
+        axes.fill_between(evaluations[band], low, high, color=colour, alpha=0.12, lw=0)
         (lines[name],) = axes.plot(evaluations, mean, lw=1.7, marker="o" * (len(mean) == 1), **looks[name])
     axes.set(xlabel="evaluations", ylabel=f"best {fitted(problem.objective, 34)} so far")
     axes.set_title(textwrap.fill(fitted(problem.title, 120), title_width))
     axes.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1, steps=[1, 2, 5, 10]))
     axes.margins(x=0.01)
-    _zoom(axes, list(curves.values()))
+    _zoom(axes, list(curves.values()), parting)
     return lines
 
 
-def _zoom(axes: Axes, curves: Sequence[tuple[Floats, Floats]]) -> None:
-    """Leave the shared start out of the vertical range: its steep rise would hide the differences."""
-    length = min(len(mean) for mean, _ in curves)
-    differs = np.ptp([mean[:length] for mean, _ in curves], axis=0) > 0
-    start = max(int(differs.argmax()) - 1, length // 10)
+def _last_shared(means: Sequence[Floats]) -> int:
+    """Where the curves part, after the initial points that they share; 0 if they never do."""
+    length = min(map(len, means))
+    return max(int((np.ptp([mean[:length] for mean in means], axis=0) > 0).argmax()) - 1, 0)
+
+
+def _zoom(axes: Axes, curves: Sequence[tuple[Floats, Floats]], parting: int) -> None:
+    """Leave the start out of the vertical range: its steep rise would hide the differences."""
+    start = max(parting, min(len(mean) for mean, _ in curves) // 10)
     edges = np.concatenate([(mean + sign * error)[start:] for mean, error in curves for sign in (-1, 1)])
     if (span := np.nanmax(edges) - np.nanmin(edges)) > 0:
         axes.set_ylim(np.nanmin(edges) - 0.08 * span, np.nanmax(edges) + 0.05 * span)

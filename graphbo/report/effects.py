@@ -39,7 +39,7 @@ def effects_of(
     rows = features.matrix(records).tocsc()
     deviations, present = np.zeros(rows.shape[1]), np.zeros(rows.shape[1], int)
     proportional = defaultdict(list)
-    for column in np.flatnonzero(np.diff(rows.indptr)):
+    for column in np.flatnonzero(np.diff(rows.indptr)).tolist():
         values = rows[:, [column]].toarray().ravel()
         deviations[column], present[column] = values.std(), np.count_nonzero(values)
         if deviations[column] > 1e-9 * np.abs(values).max():

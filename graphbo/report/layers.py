@@ -42,7 +42,7 @@ class Layers:
         """Places between 0 and `room` that keep the order and the widths, and make the edges straight."""
         packed = [np.cumsum(sizes) - np.array(sizes) / 2 for sizes in widths]
         rows = [row for row in zip(self.rows, packed, widths, strict=True) if row[0]]
-        place = {}
+        place: dict[Hashable, float] = {}
         for row, offsets, sizes in rows:
             place |= zip(row, offsets + (room - sum(sizes)) / 2, strict=True)
         links = self._links.to_undirected()

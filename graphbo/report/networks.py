@@ -5,6 +5,7 @@ All lengths are in points, on axes that are `WIDTH` by `HEIGHT`.
 
 from collections.abc import Hashable
 from itertools import pairwise
+from typing import Any
 
 import networkx as nx
 import numpy as np
@@ -97,8 +98,8 @@ def _draw_free(axes: Axes, graph: nx.Graph, structure: Structure) -> None:
     for u, v, label in graph.edges(data="label"):
         bend = 0.18 if graph.is_directed() and graph.has_edge(v, u) else 0.0
         style = "-|>" if graph.is_directed() else "-"
-        ends = {"patchA": patches[u], "patchB": patches[v], "shrinkA": 0, "shrinkB": 0}
-        line = {"arrowstyle": style, "connectionstyle": f"arc3,rad={-bend}", "mutation_scale": font}
+        ends: Any = {"patchA": patches[u], "patchB": patches[v], "shrinkA": 0, "shrinkB": 0}
+        line: Any = {"arrowstyle": style, "connectionstyle": f"arc3,rad={-bend}", "mutation_scale": font}
         axes.add_patch(FancyArrowPatch(place[u], place[v], color=GREY, lw=1, **ends, **line))
         if label is not None:
             dx, dy = place[v] - place[u]

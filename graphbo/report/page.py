@@ -12,7 +12,7 @@ import jinja2
 from ruamel.yaml import YAML
 
 from graphbo import plugins
-from graphbo.errors import GraphBOError, StudyError
+from graphbo.errors import ConfigError, GraphBOError, StudyError
 from graphbo.report.curves import method_name
 from graphbo.report.drawing import graph_svg
 from graphbo.report.images import data_address
@@ -36,6 +36,9 @@ class Part(NamedTuple):
 
 def write_report(folder: str | os.PathLike[str], file: str | os.PathLike[str] | None = None) -> Path:
     """Write the report of a study or a sweep, by default as report.html in its folder. No user code runs."""
+    target = Path(folder, "report.html") if file is None else Path(file)
+    if target.suffix.lower() not in (".html", ".htm"):
+        raise ConfigError(f"the report's file: got {str(target)!r}; expected a name that ends in .html")
     with plugins.user_code_forbidden():
         if Path(folder, MANIFEST).exists():
             page = _sweep_page(SweepReport(folder))
@@ -43,7 +46,6 @@ def write_report(folder: str | os.PathLike[str], file: str | os.PathLike[str] | 
             page = _study_page(StudyReport(folder))
         else:
             raise StudyError(f"{folder} holds no study or sweep; `graphbo run`, `init` or `sweep` makes one")
-    target = Path(folder, "report.html") if file is None else Path(file)
     replace_file(target, page)
     return target
 

@@ -64,10 +64,10 @@ def fit_plot(model: Model, name: str, maximize: bool) -> Figure:
         axes, dense = figure.subplots(), len(model.observed) > _MOST_VECTOR_MARKS
         axes.vlines(model.observed, model.lower, model.upper, BLUE, lw=0.8, alpha=0.22, rasterized=dense)
         both = np.stack([model.observed, model.predicted])
-        limits = _limits(both[_without_stragglers(both.ravel(), maximize).reshape(both.shape)], margin=0.06)
+        limits = _limits(model.observed[_without_stragglers(model.observed, maximize)], margin=0.06)
         edged = both.clip(*limits)
         inside = (edged == both).all(axis=0)
-        axes.scatter(*both[:, inside], s=18, c=BLUE, lw=0, alpha=0.85, rasterized=dense)
+        axes.scatter(both[0, inside], both[1, inside], s=18, c=BLUE, lw=0, alpha=0.85, rasterized=dense)
         if not inside.all():
             look: Any = {"marker": "D", "s": 16, "c": GREY, "lw": 0, "clip_on": False, "zorder": 3}
             axes.scatter(*edged[:, ~inside], label="off the scale", **look)

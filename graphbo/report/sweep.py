@@ -26,7 +26,7 @@ class SweepReport(Sweep):
         problems = [problem for problem in self.problems if any(cell.bests for cell in problem.cells)]
         if not problems:
             raise DataError("no run has finished yet")
-        return curves_plot(problems, looks_of(self.cells))
+        return curves_plot(problems, looks_of([cell for cell in self.cells if cell.bests]))
 
     def _objective_name(self, cells: list[Cell]) -> str:
         for run in (run for cell in cells for run in cell.runs):

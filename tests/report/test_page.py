@@ -126,6 +126,7 @@ def test_a_folder_with_nothing_to_report_and_a_file_that_cannot_be_written(tmp_p
     Study.create({"space": "nasbench201"}, tmp_path / "study")
     for arguments, code, said in (
         ([tmp_path], 2, "holds no study or sweep"),
+        ([tmp_path / "study", "--out", tmp_path / "study" / "study.db"], 2, "ends in .html"),
         ([tmp_path / "study", "--out", tmp_path / "absent" / "r.html"], 1, "cannot write"),
     ):
         with pytest.raises(SystemExit) as stop:
@@ -144,9 +145,8 @@ def test_each_objective_has_its_own_axes_with_the_mean_and_its_standard_error(sw
             mean, error = bests.mean(axis=1), bests.sem(axis=1)
             assert line.get_ydata() == pytest.approx(mean.values)
             corners = band.get_paths()[0].vertices
-            assert [np.ptp(corners[corners[:, 0] == x, 1]) for x in range(1, 6)] == pytest.approx(
-                2 * error.values
-            )
+            widths = [np.ptp(corners[corners[:, 0] == x, 1]) for x in np.unique(corners[:, 0])]
+            assert widths == pytest.approx(2 * error.values[-len(widths) :])
     page = text_of(sweep.folder)
     assert sections(page) == ["curves", "summary"]
     assert all(f">{mean:.5g}<" in page for mean in sweep.summary()["mean"])
