@@ -38,6 +38,15 @@ class MipSearch(Search):
         return Program(self.problem)
 
     def maximize(self, request: Request) -> Solution:
+        if not self.settings.warm_start:
+            return self._maximize(request)
+        from graphbo.solvers.local import warm_up
+
+        # Compiling the local search happens once, and no proposal's time limit should pay for it.
+        setup_seconds = warm_up(self.problem)
+        return replace(self._maximize(request), setup_seconds=setup_seconds)
+
+    def _maximize(self, request: Request) -> Solution:
         spare = self.backend.spare_nonlinear_columns(self.program.with_features)
         matrix = self.program.scoring(request.score, spare)
         run = self._run(matrix, request, lambda record, _: float(request.score([record])[0]))

@@ -35,6 +35,11 @@ LABELLED = {"type": "connected", "nodes": [1, 4], "node_labels": ["a", "b"]}
 bundled_licence_only = pytest.mark.skipif(has_full_gurobi_licence(), reason="Gurobi has a full licence")
 
 
+def start_from(record, monkeypatch):
+    monkeypatch.setattr(local, "warm_up", lambda problem: 0.0)
+    monkeypatch.setattr(local, "improve", lambda *_: record)
+
+
 def records_of(space, graphs):
     records = map(space.record, graphs)
     return list({record.identity: record for record in records if record.outside is None}.values())
@@ -220,7 +225,7 @@ def test_users_constraints_bind_the_optimum_and_the_warm_start(solver, constrain
     request = Request(LinearScore(problem.features, weights, 0.0), {}, [], 0)
     unconstrained = everything[np.argmax(request.score(everything))]
     assert unconstrained not in allowed
-    monkeypatch.setattr(local, "improve", lambda *_: unconstrained)
+    start_from(unconstrained, monkeypatch)
     check_optimal(solver().prepare(problem).maximize(request), request, allowed)
 
 
@@ -228,7 +233,7 @@ def test_users_constraints_bind_the_optimum_and_the_warm_start(solver, constrain
 def test_a_warm_start_reaches_the_solver_as_a_feasible_point(solver, monkeypatch):
     problem, request, records = task("connected", "sp", "thompson")
     start = next(record for record in records if record.identity not in request.closed)
-    monkeypatch.setattr(local, "improve", lambda *_: start)
+    start_from(start, monkeypatch)
     search = solver().prepare(problem)
     calls = solves_of(search, monkeypatch)
     check_optimal(search.maximize(request), request, records)
@@ -270,7 +275,7 @@ def test_at_the_time_limit_the_warm_start_or_better_comes_back_with_a_valid_boun
     problem = problem_of(HARD, terms=["paths"])
     request, rng = random_request(problem), np.random.default_rng(0)
     sample = [problem.space.record(problem.space.sample(rng)) for _ in range(20)]
-    monkeypatch.setattr(local, "improve", lambda *_: sample[0])
+    start_from(sample[0], monkeypatch)
     solution = solver(time_limit=seconds).prepare(problem).maximize(request)
     assert not solution.proved
     assert request.score([solution.record])[0] >= request.score(sample[:1])[0]
