@@ -167,16 +167,16 @@ class _Loop:
             for future in [future for future in self._running if future.done()]:
                 self._running.remove(future)
                 future.result()
-            idle = 0 if self._is_hopeless else workers - len(self._running)
-            if idle and (self._waiting or self._add_proposals(idle)):
+            has_room = len(self._running) < workers and not self._is_hopeless
+            if has_room and (self._waiting or self._add_proposals()):
                 self._running.add(threads.submit(self._evaluate, self._waiting.popleft()))
             elif self._running:
                 wait(self._running, return_when=FIRST_COMPLETED)
             else:
                 return
 
-    def _add_proposals(self, idle: int) -> bool:
-        count = min(max(self._study.config.batch, idle), self._budget - _spent(self._study.trials))
+    def _add_proposals(self) -> bool:
+        count = min(self._study.config.batch, self._budget - _spent(self._study.trials))
         if count > 0 and not self._exhausted:
             try:
                 self._waiting.extend(self._study.add_proposals(self._propose, count, "run"))

@@ -100,7 +100,7 @@ def test_while_a_proposal_holds_the_interpreter_results_are_saved_and_ctrl_c_wor
     (tmp_path / "space.py").write_text(STUCK_SPACE)
     space = {"type": "space.py:Stuck", "nodes": 5}
     process = start(
-        config_for("if call == 1: wait_for('stuck')\nreturn call", space=space, budget=5, workers=2)
+        config_for("if call == 1: wait_for('stuck')\nreturn call", space=space, budget=5, workers=2, batch=2)
     )
     eventually((tmp_path / "stuck").exists)
     eventually(lambda: [trial.status for trial in Study(tmp_path / "study").trials] == ["complete"] * 2)

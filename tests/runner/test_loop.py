@@ -129,7 +129,7 @@ def test_an_error_waits_for_the_evaluations_under_way(config_for, tmp_path, monk
     add_proposals = Study.add_proposals
 
     def break_down(study, *arguments):
-        if study.trials:
+        if len(study.trials) == 2:
             (tmp_path / "broken").touch()
             raise SolverError("out of memory")
         return add_proposals(study, *arguments)
