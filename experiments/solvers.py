@@ -99,7 +99,8 @@ def row(label, space, solver, acquisition="thompson", limit=600, reference=None)
         statistics.median(run["seconds"] for run in runs),
         [run["status"] == "optimal" for run in runs],
     )
-    line = f"{label:34} {name:7} {seconds:9.4f} s  proved {sum(proved)}/{len(runs)}  {max(run['MB'] for run in runs):5.0f} MB"
+    megabytes = max(run["MB"] for run in runs)
+    line = f"{label:34} {name:7} {seconds:9.4f} s  proved {sum(proved)}/{len(runs)}  {megabytes:5.0f} MB"
     if reference:
         gaps = [run["value"] - other["value"] for run, other in zip(runs, reference, strict=True)]
         line += f"  value minus native's: {min(gaps):+.1e} to {max(gaps):+.1e}"
@@ -208,7 +209,7 @@ def cold_start():
     for atoms, compiled in ((8, False), (8, True), (14, True)):
         seconds = kept(first_proposal_seconds, atoms, compiled)
         print(
-            f"new process, {atoms} atoms, no cached skeletons, {'compiled' if compiled else 'not compiled'}: {seconds:.1f} s"
+            f"first proposal at {atoms} atoms, {'compiled' if compiled else 'not yet compiled'}: {seconds:.1f} s"
         )
 
 

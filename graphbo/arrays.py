@@ -11,6 +11,9 @@ Floats = NDArray[np.float64]
 Ints = NDArray[np.signedinteger[Any]]
 Flags = NDArray[np.bool_]
 
+int64 = cast(Callable[[Any], int], np.int64)
+"""For compiled code, where `int()` would leave a narrow integer narrow."""
+
 F = TypeVar("F", bound=Callable[..., Any])
 
 

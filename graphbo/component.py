@@ -7,7 +7,7 @@ import re
 import reprlib
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import Annotated, Any, Generic, NamedTuple, Self, TypeVar
+from typing import TYPE_CHECKING, Annotated, Any, Generic, NamedTuple, Self, TypeVar
 
 from pydantic import (
     AfterValidator,
@@ -72,7 +72,13 @@ def explain(error: ValidationError, under: str = "") -> str:
     return f"{key}: got {brief(value)}; {rule}"
 
 
-class _RaisesConfigError(type(BaseModel)):  # type: ignore[misc]
+if TYPE_CHECKING:
+    from pydantic._internal._model_construction import ModelMetaclass
+else:
+    ModelMetaclass = type(BaseModel)
+
+
+class _RaisesConfigError(ModelMetaclass):
     # Overriding __init__ instead would make pydantic drop the validation context.
     def __call__(cls, *args: Any, **keys: Any) -> Any:
         try:

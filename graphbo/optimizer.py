@@ -233,7 +233,7 @@ class Optimizer:
             else:
                 repeats += target.identity in known
                 known.add(target.identity)
-                trial = pending.pop(target.identity, None) or history.add(target)
+                trial = pending.pop(target.identity) if target.identity in pending else history.add(target)
                 trial.given = told.strip() if isinstance(told, str) and told.strip() != trial.text else ""
             trial.status, trial.value, trial.reason = "complete", value, ""
             completed.append(trial)

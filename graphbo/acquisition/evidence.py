@@ -29,7 +29,7 @@ class Design:
         count, columns = self.rows.shape
         if count <= columns + 1:
             return self
-        triangle = np.linalg.qr(np.column_stack([self.rows, self.targets]), mode="r")
+        triangle = np.asarray(np.linalg.qr(np.column_stack([self.rows, self.targets]), mode="r"))
         leftover = self.leftover + float(triangle[columns, columns] ** 2)
         return type(self)(
             triangle[:columns, :columns], triangle[:columns, columns], self.observations, leftover

@@ -60,7 +60,11 @@ def _double(*values: float) -> list[Tensor]:
 
 def build_model(training: Training) -> SingleTaskGP:
     """The model with its hyperparameters at the centres of their priors."""
-    parts = [torch.from_numpy(array) for array in (training.centre, training.term_of, training.spread)]
+    parts = (
+        torch.from_numpy(training.centre),
+        torch.from_numpy(training.term_of),
+        torch.from_numpy(training.spread),
+    )
     prior = NormalPrior(*_double(*training.weight_prior))
     if training.exponential:
         # The upper limit keeps exp() within what MIP solvers can handle, anywhere in the space.

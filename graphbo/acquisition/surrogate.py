@@ -212,7 +212,8 @@ class Surrogate:
 def _reference_rows(features: FeatureMap) -> Floats:
     """The features of a fixed random sample of the space."""
     if features not in _references:
-        rng, space, records = np.random.default_rng(0), features.space, []
+        rng, space = np.random.default_rng(0), features.space
+        records: list[Record] = []
         while len(records) < _REFERENCE_GRAPHS and (graph := space.sample(rng)) is not None:
             records.append(space.record(graph))
         _references[features] = features.matrix(records)[:, : features.size].toarray()

@@ -61,9 +61,9 @@ class Config(Settings):
     batch: PositiveCount = 1
     """How many graphs `run` proposes before it waits for their results."""
     workers: PositiveCount = 1
-    """How many evaluations run at once."""
+    """How many evaluations run at once; in a sweep, how many runs."""
     scheduler: str | None = None
-    """The address of a Dask scheduler to evaluate on."""
+    """The address of a Dask scheduler to evaluate on; in a sweep it takes whole runs."""
     sweep: dict[str, Annotated[list[Any], Field(min_length=1)]] = Field(default={})
     """For `graphbo sweep`: each dotted key with the list of values to try."""
 

@@ -4,11 +4,12 @@ A *value* is a node kind or, numbered after all the kinds, an edge label.
 """
 
 from collections.abc import Callable, Hashable, Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
 
-from graphbo.arrays import Floats, Ints, compiled, compiled_allocating
+from graphbo.arrays import Floats, Ints, compiled, compiled_allocating, int64
 from graphbo.kernels.aromatic import count_aromatic, list_small_rings, ring_role
 from graphbo.spaces.matrix.sheet import FAR, Sheet, list_neighbours, measure_distances, measure_rings
 from graphbo.spaces.structure import LARGE_RING, Label, NodeKind, Structure
@@ -77,7 +78,7 @@ class Tabulator:
         """Count edges by `key(u, v, label)`. Only a positional space tells u and v."""
         columns, _ = self._new_single()
         n = self.structure.nodes.high
-        for u, v in [(u, v) for v in range(n) for u in range(v)] if self.structure.positional else [(0, 0)]:
+        for u, v in combinations(range(n), 2) if self.structure.positional else [(0, 0)]:
             for number, label in enumerate(self.edge_labels, start=len(self.kinds)):
                 columns[number, u * n + v] = self.column(key(u, v, label))
 
@@ -221,7 +222,7 @@ def count_many(
     row_starts = np.zeros(len(sizes) + 1, np.int64)
     next_node = next_edge = 0
     for graph in range(len(sizes)):
-        n, filled = np.int64(sizes[graph]), row_starts[graph]
+        n, filled = int64(sizes[graph]), row_starts[graph]
         for u in range(n):
             sheet.kind[u] = kinds[next_node + u]
             for v in range(n):

@@ -53,7 +53,8 @@ def improve(problem: Problem, request: Request, seconds: float, moves: int | Non
     space = problem.space
     if moves is None:
         largest = space.structure.nodes.high
-        moves = _MOVES_PER_NODE * largest * min(largest, 12) // 12
+        # Small graphs need fewer moves, and under an exponential kernel each move costs more.
+        moves = _MOVES_PER_NODE * largest * min(largest, 12) // 12 // (4 if problem.exponential else 1)
     model = compile_model(request.score)
     rngs = np.random.default_rng(request.seed).spawn(_CHAINS)
     observed = list(request.starts[: _CHAINS - 2])

@@ -3,7 +3,7 @@
 from abc import abstractmethod
 from collections.abc import Callable, Hashable
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated, Any, TypeAlias
 
 import networkx as nx
 import numpy as np
@@ -16,7 +16,7 @@ from graphbo.spaces import membership, text_form
 from graphbo.spaces.structure import NodeKind, Record, Structure
 from graphbo.spaces.walk import Walker
 
-GraphLike = nx.Graph | str
+GraphLike: TypeAlias = nx.Graph | str
 
 
 def _function_or_path(value: Any, info: ValidationInfo) -> Any:

@@ -42,7 +42,8 @@ class GeneralSpace(Space):
         if self.symmetry in ("successors", "ancestors") and not self.acyclic:
             raise mistake("symmetry", self.symmetry, "that rule needs a DAG; allowed: auto, none, neighbors")
         if self.symmetry == "ancestors" and self.nodes.high > ANCESTOR_RULE_MAX_NODES:
-            rule = f"above {ANCESTOR_RULE_MAX_NODES} nodes graphs would be lost; allowed: auto, none, neighbors, successors"
+            allowed = "allowed: auto, none, neighbors, successors"
+            rule = f"above {ANCESTOR_RULE_MAX_NODES} nodes graphs would be lost; {allowed}"
             raise mistake("symmetry", self.symmetry, rule)
         if self.encoding == "simplified" and (self.connectivity == "any" or self.single_source_and_sink):
             rule = f"that encoding enforces connectivity, which {self.type} does not need; allowed: general"

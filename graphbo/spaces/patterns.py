@@ -55,9 +55,9 @@ def _one_kekule_form(pattern: Pattern, structure: Structure) -> Pattern:
     if "double" not in structure.edge_labels:
         return pattern
     double = np.array([label == "double" for label in structure.edge_labels])
-    possible = pattern.orders.any(axis=2)
+    possible = np.asarray(pattern.orders.any(axis=2))
     saturated = np.array([kind.doubles + kind.triples == 0 for kind in structure.kinds])
-    wanting = (~pattern.atoms[:, saturated].any(axis=(1, 2))).tolist()
+    wanting = [not table[saturated].any() for table in pattern.atoms]
     served = {
         atom
         for ends, bonds in zip(pattern.bonds, possible, strict=True)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager
 from functools import cache
 from itertools import islice
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 from threadpoolctl import ThreadpoolController
@@ -24,7 +24,7 @@ from graphbo.solvers.candidates import ListSearch
 from graphbo.solvers.mip.settings import MipSolver
 from graphbo.spaces.structure import Record
 from graphbo.strategies.base import Proposal
-from graphbo.strategies.defaults import resolve
+from graphbo.strategies.defaults import Route, resolve
 from graphbo.strategies.pool import Pool
 from graphbo.trials import Certificate
 
@@ -57,9 +57,10 @@ class BayesianLoop:
         targets: TargetKind,
         noise: float | None,
     ) -> None:
-        space, listed = pool.space, pool.candidates is not None
-        for_mip = not listed and (isinstance(solver, MipSolver) or bool(space.constraints))
-        self.kernel, self.acquisition = resolve(space, kernel, acquisition, for_mip)
+        space = pool.space
+        needs_mip = isinstance(solver, MipSolver) or bool(space.constraints)
+        route: Route = "list" if pool.candidates is not None else "mip" if needs_mip else "native"
+        self.kernel, self.acquisition = resolve(space.structure, kernel, acquisition, route)
         self.features = self.kernel.features(space)
         if self.features.needs_distances:
             require_distances(space)
@@ -139,10 +140,10 @@ class BayesianLoop:
         value = float(request.score([record])[0])
         bound = solution.bound if solution.proved else min(solution.bound, request.score.ceiling())
         seconds = time.perf_counter() - started - solution.setup_seconds
-        status = "optimal" if solution.proved else "feasible"
+        status: Literal["optimal", "feasible"] = "optimal" if solution.proved else "feasible"
         return Proposal(
             record, Certificate(status, value, max(float(bound), value), search.name, seconds, note)
-        )  # type: ignore[arg-type]
+        )
 
     def _stand_ins(self, request: Request, rng: np.random.Generator) -> Iterator[Record]:
         # Under constraints each random graph costs a solve.

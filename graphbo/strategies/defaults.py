@@ -1,45 +1,50 @@
 """What `auto` means for the kernel and the acquisition. docs/benchmarks.md has the evidence."""
 
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from graphbo.acquisition import Acquisition, AutoAcquisition, Thompson, Ucb
 from graphbo.errors import ConfigError
-from graphbo.kernels import AutoKernel, Kernel, Sp
-from graphbo.spaces import Space
+from graphbo.kernels import AutoKernel, Gsp, Kernel, Sp
+from graphbo.solvers.native.route import estimate
+from graphbo.spaces.structure import Structure
+
+Route = Literal["native", "mip", "list"]
+
+_QUICK_PROOF_SECONDS = 5
 
 
 class _Best(NamedTuple):
     kernel: Kernel
-    acquisition: Acquisition
-    mip_kernel: Kernel
-    """For a Pyomo solver: terms that have a MIP form of a size that it can prove."""
+    ucb: Ucb
+    thompson: Thompson
+    """For where UCB cannot be proved in good time."""
 
 
-_THOMPSON = Thompson(spread=0.5)
-_CELL_TERMS = Sp(terms=("edges", "operation_paths"))
-_MOLECULE_TERMS = Sp(terms=("paths", "nodes", "edges", "type_paths", "ring_atoms", "aromatic_rings"))
-
-_CELLS = _Best(_CELL_TERMS, _THOMPSON, _CELL_TERMS)
-_MOLECULES = _Best(_MOLECULE_TERMS, Ucb(beta=1.0), Sp())
-_GRAPHS = _Best(Sp(), _THOMPSON, Sp())
+_CELLS = _Best(Sp(terms=("edges", "operation_paths")), Ucb(beta=4), Thompson())
+_GRAPHS = _Best(Sp(), Ucb(beta=1), Thompson(spread=0.5))
+_MOLECULES = _Best(Sp(terms=("paths", "nodes", "edges", "type_paths")), Ucb(beta=1), Thompson(spread=0.4))
+# In a vast space a linear model's optimum is an extreme graph, far from all data. A stationary kernel's is not.
+_LARGE_MOLECULES = Gsp(terms=("paths", "nodes", "edges", "type_bonds", "ring_atoms", "aromatic_rings"))
 
 
 def resolve(
-    space: Space, kernel: Kernel, acquisition: Acquisition, for_mip: bool
+    structure: Structure, kernel: Kernel, acquisition: Acquisition, route: Route
 ) -> tuple[Kernel, Acquisition]:
-    """Replace each `auto`. Pyomo solvers get Thompson sampling, since they prove UCB only on tiny spaces."""
-    structure = space.structure
+    """Replace each `auto`, and refuse parts that do not go together."""
     best = _CELLS if structure.positional else _MOLECULES if structure.molecular else _GRAPHS
     if isinstance(kernel, AutoKernel):
-        chosen = best.mip_kernel if for_mip else best.kernel
+        chosen = best.kernel
+        if structure.molecular and route == "mip":
+            chosen = Sp()  # paths between atom types make the MIP too large to prove
+        elif structure.molecular and not acquisition.linear and not _is_quick(structure, route, linear=True):
+            chosen = _LARGE_MOLECULES
         kernel = chosen.model_copy(
             update={"terms": kernel.terms or chosen.terms, "normalize": kernel.normalize}
         )
     if isinstance(acquisition, AutoAcquisition):
-        acquisition = _THOMPSON if for_mip else best.acquisition
-        if kernel.exponential and acquisition.linear:
-            acquisition = Ucb()
-    if kernel.stationary and for_mip:
+        takes_ucb = kernel.exponential or _is_quick(structure, route, linear=False)
+        acquisition = best.ucb if takes_ucb else best.thompson
+    if kernel.stationary and route == "mip":
         raise ConfigError(
             f"kernel: got {kernel.type!r}; it has no MIP form; use `solver: native`, or `kernel: esp`"
         )
@@ -49,3 +54,11 @@ def resolve(
             "from; allowed: ucb, auto"
         )
     return kernel, acquisition
+
+
+def _is_quick(structure: Structure, route: Route, linear: bool) -> bool:
+    """Whether a proposal can be proved within seconds. Pyomo solvers prove UCB only on tiny spaces."""
+    if route != "native":
+        return route == "list"
+    size = estimate(structure, linear, exponential=False)
+    return size.can_generate and size.seconds <= _QUICK_PROOF_SECONDS

@@ -24,7 +24,7 @@ class CustomTerm(Term):
     def __init__(self, source: str | Callable[..., Any], space: Space) -> None:
         function = plugins.load(source) if isinstance(source, str) else source
         self.name = getattr(function, "__name__", type(function).__name__)
-        self._function = function() if isinstance(function, type) else function
+        self._function: Any = function() if isinstance(function, type) else function
         self._space = space
         self.has_mip_form = hasattr(self._function, "expressions")
 

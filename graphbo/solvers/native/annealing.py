@@ -8,7 +8,7 @@ from graphbo.arrays import Floats, Ints, compiled_allocating
 from graphbo.kernels.layout import Counts, Layout, count_features
 from graphbo.solvers.native.model import Model, summarise, value_of
 from graphbo.solvers.native.shortlist import Shortlist, enter
-from graphbo.spaces.matrix.matching import pattern_violation
+from graphbo.spaces.matrix.matching import WHOLE_GRAPH, pattern_violation
 from graphbo.spaces.matrix.moves import copy_graph, is_unchanged, step
 from graphbo.spaces.matrix.rules import Rules, violation_before_patterns
 from graphbo.spaces.matrix.sheet import Sheet
@@ -63,7 +63,7 @@ def anneal(
             for entry in range(len(shortlist.values) if fresh else 0):
                 fresh &= abs(shortlist.values[entry] - value) > 1e-11
             if (fresh or value >= acceptable) and not pattern_violation(
-                rules.queries, sheet, size, np.int64(-1)
+                rules.queries, sheet, size, WHOLE_GRAPH
             ):
                 if fresh:
                     lowest_listed = enter(shortlist, value, sheet, size)

@@ -8,6 +8,7 @@ class's reference value; σ of that graph is known exactly, and each later chang
 own σ-length. Those lengths, times kappa, are added to the tables of the mean.
 """
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -63,7 +64,7 @@ def compile_sites(structure: Structure, layout: Layout) -> Sites:
         starts = [0, 1, len(kinds) - 1] if structure.terminal_labels else [0]
     starts += [len(kinds), values]
     unsaturation = [kind.doubles + kind.triples for kind in kinds] + [0] * len(structure.edge_labels)
-    runs = [range(start, end) or range(1) for start, end in zip(starts, starts[1:], strict=False)]
+    runs = [range(start, end) or range(1) for start, end in pairwise(starts)]
     amounts = np.array([(*tally.amounts, *[0.0] * len(structure.edge_labels)) for tally in structure.tallies])
     ranges = [[(row[run].min(), row[run].max()) for run in runs] for row in amounts]
 
@@ -128,7 +129,7 @@ def compile_bounds(model: Model, layout: Layout, sites: Sites, n: int) -> Bounds
     hopeful_pair = hopeful[2] - member.T @ expected
     if layout.molecular and n > 1:
         hopeful_pair[1] += sites.banned_neighbours
-    runs = zip(sites.class_start, sites.class_start[1:], strict=False)
+    runs = pairwise(sites.class_start)
     lookahead = np.stack(
         [hopeful_pair[:, :, start:end].max(axis=2, initial=FORBIDDEN) for start, end in runs], axis=1
     )

@@ -12,11 +12,12 @@ from typing import NamedTuple
 from graphbo.kernels.layout import new_counts
 from graphbo.solvers.base import Problem, Request
 from graphbo.solvers.native.bounds import Bounds, compile_bounds, compile_sites
-from graphbo.solvers.native.branching import TIE, branch_and_bound, new_tree
+from graphbo.solvers.native.branching import TIE, branch_and_bound
 from graphbo.solvers.native.model import LINEAR, Model, compile_model
 from graphbo.solvers.native.shortlist import NOTHING, Shortlist, Vetting, new_shortlist
 from graphbo.solvers.native.skeletons import skeletons_of
 from graphbo.solvers.native.threads import Crew
+from graphbo.solvers.native.tree import new_tree
 from graphbo.spaces.matrix.sheet import new_sheet
 from graphbo.spaces.structure import Record
 

@@ -8,7 +8,7 @@ removable if the rest stays connected or, in an acyclic space, if it is a sink.
 import numpy as np
 from numpy.typing import NDArray
 
-from graphbo.arrays import Flags, Ints, compiled, compiled_allocating
+from graphbo.arrays import Flags, Ints, compiled, compiled_allocating, int64
 from graphbo.spaces.matrix.canonical import are_twins, canonical_order, compare_orders, scramble
 from graphbo.spaces.matrix.rules import Shape, shape_violation
 from graphbo.spaces.matrix.sheet import FAR, Sheet, list_neighbours
@@ -44,7 +44,7 @@ def _pack(distance: Ints, order: Ints, n: int, directed: bool, skeletons: Skelet
     for i in range(n):
         for j in range(0 if directed else i + 1, n):
             skeletons[row, position] = distance[order[i], order[j]] if i != j else 0
-            digest = digest * 1_000_003 + np.int64(skeletons[row, position])
+            digest = digest * 1_000_003 + int64(skeletons[row, position])
             position += 1
     return digest
 
@@ -109,7 +109,7 @@ def _order_if_canonical(shape: Shape, child: Ints, n: int, degree: Ints, scratch
             continue
         profile[v] = 0
         for u in range(n):
-            profile[v] += scramble((np.int64(child[v, u]) << 8) + child[u, v])
+            profile[v] += scramble((int64(child[v, u]) << 8) + child[u, v])
         ahead = degree[v] < degree[new] or profile[v] < profile[new]
         if v != new and (ahead or profile[v] == profile[new]) and _is_removable(shape, child, n, v, scratch):
             if ahead:

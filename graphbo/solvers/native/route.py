@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphbo.solvers.base import Problem
 from graphbo.solvers.native.generation import unpack
 from graphbo.solvers.native.skeletons import Census, census
 from graphbo.spaces.matrix.rules import shape_of
@@ -36,15 +35,12 @@ def _rounded(number: float) -> str:
     )
 
 
-def estimate(problem: Problem) -> Estimate:
-    structure = problem.space.structure
+def estimate(structure: Structure, linear: bool, exponential: bool) -> Estimate:
     counted = census(shape_of(structure), structure.nodes)
     per_node = _log_labellings_per_node(structure, counted)
     labellings = {n: math.exp(min(per_node * n, 230)) for n in counted.counts}
-    # Pruning leaves about this power of a skeleton's labellings to visit.
-    power, branch_seconds = (
-        (1.0, 1e-6) if problem.exponential else (0.3, 3e-7) if problem.linear else (0.7, 5e-7)
-    )
+    # Pruning leaves about this power of a skeleton's labellings to visit; fitted to timings on molecules.
+    power, branch_seconds = (1.0, 1e-6) if exponential else (0.3, 2e-7) if linear else (0.7, 2e-6)
     return Estimate(
         sum(counted.counts.values()),
         sum(count * labellings[n] for n, count in counted.counts.items()),

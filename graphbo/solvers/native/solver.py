@@ -29,14 +29,14 @@ class Native(Solver):
     search: Literal["auto", "exact", "local"] = "auto"
     """`auto` tries for a proof unless the estimate puts it far beyond the time limit."""
     moves: PositiveCount | None = None
-    """The local search's moves per proposal. The default is 4,000 per node, and fewer below 12 nodes."""
+    """The local search's moves per proposal. By default 4,000 per node, or 1,000 under an exponential kernel."""
 
     def prepare(self, problem: Problem) -> Search:
         if problem.space.constraints:
             raise ConfigError(
                 "solver: got 'native'; space.constraints need a Pyomo solver: use auto, highs or scip"
             )
-        size = estimate(problem)
+        size = estimate(problem.space.structure, problem.linear, problem.exponential)
         if problem.features.custom_terms:
             if not size.can_generate or size.labellings > 30 * MAX_LISTED:
                 raise _too_large_to_list(problem)

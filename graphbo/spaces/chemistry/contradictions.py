@@ -31,7 +31,7 @@ def contradictions(structure: Structure, forbidden: Mapping[str, str]) -> Iterat
 
 
 def _clashes(pattern: Pattern, structure: Structure, forbidden: Mapping[str, str]) -> Iterator[str]:
-    graph, allowed = pattern_graph(pattern), pattern.atoms.any(axis=2)
+    graph, allowed = pattern_graph(pattern), np.asarray(pattern.atoms.any(axis=2))
     if not allowed.any(axis=1).all() or not pattern.orders.any(axis=(1, 2)).all():
         elements, bonds = (
             ", ".join(map(str, names)) for names in (structure.node_labels, structure.edge_labels)

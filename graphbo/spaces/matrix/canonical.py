@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from graphbo.arrays import Ints, compiled, compiled_allocating
+from graphbo.arrays import Ints, compiled, compiled_allocating, int64
 
 _KEPT_AUTOMORPHISMS = 256
 
@@ -12,7 +12,7 @@ def scramble(value: int) -> int:
     """A fixed, well-mixing hash of one integer, below 2^55 so that sums of them do not overflow."""
     bits = np.uint64(value + 1) * np.uint64(0x9E3779B97F4A7C15)
     bits = (bits ^ (bits >> np.uint64(29))) * np.uint64(0xBF58476D1CE4E5B9)
-    return np.int64(bits >> np.uint64(9))  # type: ignore[return-value]
+    return int64(bits >> np.uint64(9))
 
 
 @compiled
@@ -33,7 +33,7 @@ def _refine(matrix: Ints, n: int, colour: Ints, signature: Ints, ranks: Ints) ->
         for v in range(n):
             total = 0
             for u in range(n):
-                total += scramble((colour[u] << 32) + (np.int64(matrix[v, u]) << 16) + matrix[u, v])
+                total += scramble((colour[u] << 32) + (int64(matrix[v, u]) << 16) + matrix[u, v])
             signature[v] = total
         changed, first_shared = False, n
         for v in range(n):

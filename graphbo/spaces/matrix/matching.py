@@ -5,9 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from graphbo.arrays import Flags, Ints, compiled
+from graphbo.arrays import Flags, Ints, compiled, int64
 from graphbo.spaces.matrix.sheet import Sheet
 from graphbo.spaces.structure import LARGE_RING, Pattern, Structure
+
+WHOLE_GRAPH = int64(-1)
 
 
 class Queries(NamedTuple):
@@ -99,12 +101,12 @@ def unmatched_atoms(queries: Queries, pattern: int, sheet: Sheet, n: int) -> int
 def pattern_violation(queries: Queries, sheet: Sheet, n: int, changed_kind: int) -> int:
     """Missing atoms of included patterns plus excluded patterns found.
 
-    With `changed_kind` >= 0, excluded patterns in which that kind has no part are skipped.
+    Unless `changed_kind` is `WHOLE_GRAPH`, excluded patterns in which that kind has no part are skipped.
     """
     total = 0
     for pattern in range(len(queries.first_atom) - 1):
         if pattern < queries.included:
             total += unmatched_atoms(queries, pattern, sheet, n)
-        elif changed_kind < 0 or queries.involves[pattern, changed_kind]:
+        elif changed_kind == WHOLE_GRAPH or queries.involves[pattern, changed_kind]:
             total += unmatched_atoms(queries, pattern, sheet, n) == 0
     return total

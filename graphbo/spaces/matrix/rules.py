@@ -7,7 +7,7 @@ import numpy as np
 
 from graphbo.arrays import Floats, Ints, compiled
 from graphbo.component import Range
-from graphbo.spaces.matrix.matching import Queries, compile_queries, pattern_violation
+from graphbo.spaces.matrix.matching import WHOLE_GRAPH, Queries, compile_queries, pattern_violation
 from graphbo.spaces.matrix.sheet import (
     FAR,
     Sheet,
@@ -240,4 +240,4 @@ def violation(rules: Rules, sheet: Sheet, n: int, tolerated: float) -> float:
     total = violation_before_patterns(rules, sheet, n, tolerated)
     if total > tolerated:
         return total
-    return total + 2 * pattern_violation(rules.queries, sheet, n, -1)
+    return total + 2 * pattern_violation(rules.queries, sheet, n, WHOLE_GRAPH)
