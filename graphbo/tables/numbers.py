@@ -13,8 +13,7 @@ _GROUPED = re.compile(
     r"(?P<whole>[+-]?[1-9][0-9]{0,2}(?P<group>[., '])[0-9]{3}(?:(?P=group)[0-9]{3})*)"
     r"(?:(?!(?P=group))(?P<mark>[.,])(?P<fraction>[0-9]*))?"
 )
-_TYPOGRAPHY = str.maketrans({"−": "-", "–": "-", "’": "'", "\xa0": " ", "\u202f": " ", "\u2009": " "})
-_TYPOGRAPHY |= str.maketrans("０１２３４５６７８９．，＋－", "0123456789.,+-")
+_TYPOGRAPHY = str.maketrans("−–’\xa0\u202f\u2009０１２３４５６７８９．，＋－", "--'   0123456789.,+-")
 _OTHER_MARK = {".": ",", ",": "."}
 
 
