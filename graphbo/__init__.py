@@ -12,6 +12,7 @@ from graphbo.errors import (
     SolverError,
     SpaceExhausted,
     StudyError,
+    WriteError,
 )
 
 # Imported on first use, so that `graphbo --help` and `graphbo.encodings` never load torch.
@@ -39,6 +40,7 @@ __all__ = [
     "StudyError",
     "Sweep",
     "Trial",
+    "WriteError",
 ]
 
 

@@ -1,10 +1,12 @@
 """Array types, and the one way this package compiles a function."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core import event
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
@@ -35,3 +37,22 @@ def _compile(function: F, **options: bool) -> F:
     return cast(
         F, numba.njit(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(function)
     )
+
+
+class _CompileNotice(event.Listener):
+    """Says, once per process, why nothing seems to happen."""
+
+    given = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.given and started.data["dispatcher"].py_func.__module__.startswith("graphbo."):
+            self.given = True
+            logging.getLogger("graphbo").info(
+                "compiling, once for this installation: this takes up to a minute"
+            )
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _CompileNotice())

@@ -1,15 +1,11 @@
 """The trials of one optimisation, with each graph read once."""
 
-import logging
-from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
 
 from graphbo.spaces import Space
 from graphbo.spaces.structure import Record
 from graphbo.trials import Status, Trial
-
-log = logging.getLogger("graphbo")
 
 
 class History:
@@ -52,29 +48,3 @@ class History:
         """The graphs that must not be proposed, by identity."""
         records = map(self.record, self.with_status("complete", "pending", "failed"))
         return {record.identity: record for record in records}
-
-
-def report_reading(
-    noun: str, records: Sequence[Record], repeats: int, outside_fate: str, repeat_fate: str
-) -> None:
-    """Say what was dropped from graphs as they were read, and which are repeats or outside the space."""
-    if len(records) == 1:
-        (record,) = records
-        remarks = [
-            *record.notes,
-            *[f"outside the space ({record.outside}); {outside_fate}"] * bool(record.outside),
-        ]
-        if remarks := remarks + [f"a repeat; {repeat_fate}"] * repeats:
-            log.warning("%s: %s", record.text, "; ".join(remarks))
-        return
-    notes = Counter(note for record in records for note in record.notes)
-    remarks = [f"{count:,} with {note}" for note, count in notes.items()]
-    if repeats:
-        remarks.append(f"{repeats:,} repeated, {repeat_fate}")
-    if outside := Counter(record.outside for record in records if record.outside):
-        causes = [f"{cause}: {count:,}" for cause, count in outside.most_common(4)] + ["…"] * (
-            len(outside) > 4
-        )
-        remarks.append(f"{outside.total():,} outside the space, {outside_fate} ({'; '.join(causes)})")
-    if remarks:
-        log.warning("of %s %s: %s", f"{len(records):,}", noun, "; ".join(remarks))

@@ -11,9 +11,9 @@ from graphbo.arrays import Floats
 from graphbo.component import Component, brief
 from graphbo.config.model import Config, ConfigSource
 from graphbo.errors import ConfigError, DataError, GraphBOError, SpaceExhausted
-from graphbo.history import History, report_reading
+from graphbo.history import History
 from graphbo.objectives import as_value
-from graphbo.reading import read_graphs, read_rows
+from graphbo.reading import read_graphs, read_rows, report_results
 from graphbo.spaces.base import GraphLike, Space
 from graphbo.spaces.structure import Record
 from graphbo.strategies.base import Baseline, Proposal
@@ -41,6 +41,8 @@ class Optimizer:
     ) -> None:
         self.config = config = Config.from_mapping({"space": space, **settings})
         self.space = config.space
+        self.fit_seconds = 0.0
+        """The time that the latest `ask` or `ask_batch` spent on the GP and on forming acquisitions."""
         if isinstance(candidates, str | os.PathLike):
             candidates = GraphFile.from_mapping(candidates)
         self._history = History(self.space, config.direction == "maximize")
@@ -85,11 +87,6 @@ class Optimizer:
         """The complete trial with the best value, or None before the first result."""
         return max(self._history.with_status("complete"), key=self._history.merit, default=None)
 
-    @property
-    def fit_seconds(self) -> float:
-        """How long the latest proposal took to fit the GP and form the acquisition."""
-        return self._loop.fit_seconds if self._loop else 0.0
-
     def ask(self) -> Trial:
         """A new pending trial. Raises `SpaceExhausted` when no graph is left."""
         history, strategy = self._history, self.config.strategy
@@ -101,17 +98,18 @@ class Optimizer:
         else:
             proposal = self._model().propose(history, rng)
         trial = history.add(proposal.record)
-        trial.certificate = proposal.certificate
+        trial.certificate, self.fit_seconds = proposal.certificate, proposal.fit_seconds
         return trial
 
     def ask_batch(self, q: int) -> list[Trial]:
         """q proposals, each made with the earlier ones pending; fewer if the space runs out on the way."""
         if isinstance(q, bool) or not isinstance(q, int | np.integer) or q < 1:
             raise ConfigError(f"q: got {brief(q)}; expected a whole number, 1 or more")
-        before = len(self._history.trials)
+        before, fitting = len(self._history.trials), 0.0
         try:
             for _ in range(q):
                 self.ask()
+                fitting += self.fit_seconds
         except SpaceExhausted:
             if len(self._history.trials) == before:
                 raise
@@ -119,6 +117,7 @@ class Optimizer:
             # The caller never saw these trials, so their graphs must stay open.
             del self._history.trials[before:]
             raise
+        self.fit_seconds = fitting
         return self._history.trials[before:]
 
     def tell(self, trial: Trial | GraphLike, value: float) -> Trial:
@@ -226,20 +225,19 @@ class Optimizer:
             waiting = (trial for trial in history.with_status("pending") if trial.id not in named)
             pending = {history.record(trial).identity: trial for trial in waiting}
             known = history.measured()
-        completed, repeats = [], 0
+        completed, repeats = [], []
         for target, value, (told, _) in zip(targets, values, results, strict=True):
             if isinstance(target, Trial):
                 trial = target
             else:
-                repeats += target.identity in known
+                if target.identity in known:
+                    repeats.append(target)
                 known.add(target.identity)
                 trial = pending.pop(target.identity) if target.identity in pending else history.add(target)
                 trial.given = told.strip() if isinstance(told, str) and told.strip() != trial.text else ""
             trial.status, trial.value, trial.reason = "complete", value, ""
             completed.append(trial)
-        report_reading(
-            "results", records, repeats, "used to train the model", "kept as a further measurement"
-        )
+        report_results(records, repeats)
         return completed
 
 

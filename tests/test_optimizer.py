@@ -204,7 +204,7 @@ def test_candidates_are_scored_exactly(kernel, acquisition):
 def test_candidates_say_what_is_left_out_and_run_out(tmp_path, caplog):
     (tmp_path / "list.smi").write_text("CCO\nOCC\nCCCCCCCC\nCN\n")
     optimizer = run(Optimizer.from_config({"space": SMALL}, candidates=tmp_path / "list.smi"), 2)
-    assert "1 repeated" in caplog.text and "1 outside" in caplog.text
+    assert "earlier one: 1 of 4" in caplog.text and "left out: 1 of 4" in caplog.text
     with pytest.raises(SpaceExhausted):
         optimizer.ask()
     with pytest.raises(GraphError, match=r"(?s)index 0.*index 2"):

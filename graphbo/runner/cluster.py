@@ -4,6 +4,7 @@ import logging
 import threading
 import time
 import uuid
+from collections.abc import Callable
 from concurrent.futures import CancelledError
 from contextlib import suppress
 from typing import Any
@@ -77,8 +78,8 @@ class DaskWorkers(Evaluator):
             noise.disabled = was_disabled
 
 
-def _evaluate(objective: dict[str, Any], space: dict[str, Any], text: str) -> Outcome | None:
-    """The task. It uses a process of its own, so that time limits and crashes work as they do locally."""
+def cancellation_check() -> Callable[[], bool]:
+    """Within a Dask task: a test, for any thread, of whether its result is no longer wanted."""
     from distributed import get_worker
 
     worker = get_worker()
@@ -89,7 +90,12 @@ def _evaluate(objective: dict[str, Any], space: dict[str, Any], text: str) -> Ou
         task = worker.state.tasks.get(key)
         return task is None or task.state == "cancelled"
 
-    process = LocalWorkers(objective, space, 1, cancelled=unwanted)
+    return unwanted
+
+
+def _evaluate(objective: dict[str, Any], space: dict[str, Any], text: str) -> Outcome | None:
+    """The task. It uses a process of its own, so that time limits and crashes work as they do locally."""
+    process = LocalWorkers(objective, space, 1, cancelled=cancellation_check())
     try:
         return process.evaluate(text)
     except Cancelled:

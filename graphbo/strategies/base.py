@@ -15,6 +15,7 @@ from graphbo.trials import Certificate
 class Proposal(NamedTuple):
     record: Record
     certificate: Certificate | None = None
+    fit_seconds: float = 0.0
 
 
 class Strategy(Component):

@@ -69,7 +69,6 @@ class BayesianLoop:
         self._fit: tuple[list[tuple[str, float | None]], Surrogate] | None = None
         self.score: Score | None = None
         """What the latest proposal maximised."""
-        self.fit_seconds = 0.0
 
     def prepared_search(self) -> Search:
         """The solver, bound on first use: a model that only predicts needs none."""
@@ -125,7 +124,7 @@ class BayesianLoop:
     def propose(self, history: History, rng: np.random.Generator) -> Proposal:
         search, started = self.prepared_search(), time.perf_counter()
         request = self.request(history, rng)
-        self.score, self.fit_seconds = request.score, time.perf_counter() - started
+        self.score, fit_seconds = request.score, time.perf_counter() - started
         started = time.perf_counter()
         with _one_blas_thread():
             solution = search.maximize(request)
@@ -142,7 +141,9 @@ class BayesianLoop:
         seconds = time.perf_counter() - started - solution.setup_seconds
         status: Literal["optimal", "feasible"] = "optimal" if solution.proved else "feasible"
         return Proposal(
-            record, Certificate(status, value, max(float(bound), value), search.name, seconds, note)
+            record,
+            Certificate(status, value, max(float(bound), value), search.name, seconds, note),
+            fit_seconds,
         )
 
     def _stand_ins(self, request: Request, rng: np.random.Generator) -> Iterator[Record]:

@@ -22,7 +22,9 @@ class _Best(NamedTuple):
 
 _CELLS = _Best(Sp(terms=("edges", "operation_paths")), Ucb(beta=4), Thompson())
 _GRAPHS = _Best(Sp(), Ucb(beta=1), Thompson(spread=0.5))
-_MOLECULES = _Best(Sp(terms=("paths", "nodes", "edges", "type_paths")), Ucb(beta=1), Thompson(spread=0.4))
+_MOLECULES = _Best(
+    Sp(terms=("paths", "nodes", "type_paths", "ring_atoms")), Ucb(beta=1), Thompson(spread=0.4)
+)
 # In a vast space a linear model's optimum is an extreme graph, far from all data. A stationary kernel's is not.
 _LARGE_MOLECULES = Gsp(terms=("paths", "nodes", "edges", "type_bonds", "ring_atoms", "aromatic_rings"))
 

@@ -7,10 +7,9 @@ import numpy as np
 
 from graphbo.acquisition.scores import LinearScore
 from graphbo.errors import ConfigError, SolverError, SpaceExhausted
-from graphbo.history import report_reading
 from graphbo.kernels import Ssp
 from graphbo.kernels.features import FeatureMap
-from graphbo.reading import read_graphs, read_rows
+from graphbo.reading import read_graphs, read_rows, report_candidates
 from graphbo.solvers import AutoSolver
 from graphbo.solvers.base import Problem, Request, Search
 from graphbo.spaces.base import GraphLike, Space
@@ -46,10 +45,12 @@ class Pool:
         else:
             records = read_graphs(self.space, candidates)
         distinct: dict[Hashable, Record] = {}
-        inside = [record for record in records if record.outside is None]
-        for record in inside:
+        repeats = []
+        for record in (record for record in records if record.outside is None):
+            if record.identity in distinct:
+                repeats.append(record)
             distinct.setdefault(record.identity, record)
-        report_reading("candidates", records, len(inside) - len(distinct), "left out", "merged")
+        report_candidates(records, repeats)
         if not distinct:
             cause = (
                 f"none lies in the space (the first because {records[0].outside})"

@@ -20,14 +20,15 @@ def proposer(config: "Config") -> Propose:
 
     def propose(history: Sequence[StoredTrial], count: int) -> list[StoredTrial]:
         optimizer.restore(history)
+        trials = optimizer.ask_batch(count)
         return [
             StoredTrial(
                 trial.id,
                 trial.text,
                 certificate=trial.certificate,
-                fit_seconds=optimizer.fit_seconds if trial.certificate else None,
+                fit_seconds=optimizer.fit_seconds / len(trials) if trial.certificate else None,
             )
-            for trial in optimizer.ask_batch(count)
+            for trial in trials
         ]
 
     return propose

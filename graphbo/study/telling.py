@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, NamedTuple
 
 from graphbo.errors import GraphError
+from graphbo.reading import report_results
 from graphbo.study.stored_trial import StoredTrial
 from graphbo.tables import Problem, ResultsFile, Row, refuse
 
@@ -102,18 +103,13 @@ def unasked_trial(number: int, record: "Record", given: str) -> StoredTrial:
 def report_reading(trials: Sequence[StoredTrial], added: Sequence[StoredTrial], record: Recorder) -> None:
     """Say what was dropped from the graphs of `added`, and which are repeats or lie outside the space."""
     first = {trial.text: trial.id for trial in reversed(trials) if trial.status == "complete"}
-    examples = defaultdict(list)
-    for trial in added:
-        text = trial.given or trial.text
-        read = record(text)
-        for note in read.notes:
-            examples[note].append(text)
-        if read.outside:
-            examples["outside the space, so used for the model only"].append(f"{text} ({read.outside})")
-        if first.get(trial.text, trial.id) != trial.id:
-            examples["kept as a further measurement of a known graph"].append(text)
-    for note, texts in examples.items():
-        logger.warning("%s: %d of %d results, such as %s", note, len(texts), len(added), texts[0])
+    records = [record(trial.given or trial.text) for trial in added]
+    repeats = [
+        read
+        for trial, read in zip(added, records, strict=True)
+        if first.get(trial.text, trial.id) != trial.id
+    ]
+    report_results(records, repeats)
 
 
 def _rounded(value: float | None) -> str:

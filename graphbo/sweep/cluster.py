@@ -9,7 +9,7 @@ from pathlib import Path
 
 from graphbo.errors import ConfigError, GraphBOError
 from graphbo.runner.child import Cancelled
-from graphbo.runner.cluster import connect
+from graphbo.runner.cluster import cancellation_check, connect
 from graphbo.sweep.manifest import MANIFEST
 from graphbo.sweep.processes import Ending, LocalRuns, Task
 
@@ -58,16 +58,9 @@ def _run(token: str, sweep_folder: str, settings: dict, folder: str, retry_faile
 
     if not Path(sweep_folder, MANIFEST).exists():
         raise ConfigError(f"scheduler: a Dask worker cannot see {sweep_folder}; use a folder that all share")
-    worker = get_worker()
-    key = worker.get_current_task()
-
-    def unwanted() -> bool:
-        task = worker.state.tasks.get(key)
-        return task is None or task.state == "cancelled"
-
-    processes = _processes.setdefault(token, LocalRuns(worker.state.nthreads))
+    processes = _processes.setdefault(token, LocalRuns(get_worker().state.nthreads))
     try:
-        return processes.run(Task(settings, folder, retry_failed), unwanted)
+        return processes.run(Task(settings, folder, retry_failed), cancellation_check())
     except Cancelled:
         return None
     finally:

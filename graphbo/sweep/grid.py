@@ -13,12 +13,12 @@ from graphbo.component import PositiveCount, Settings, brief
 from graphbo.config.model import Config, ConfigSource
 from graphbo.config.reading import apply_overrides, read_yaml, set_key
 from graphbo.errors import ConfigError
+from graphbo.limits import MAX_RUNS
 from graphbo.strategies.base import Baseline
 from graphbo.sweep.labels import Labels, labels_of, phrase
 
 logger = logging.getLogger("graphbo")
 
-MAX_RUNS = 10_000
 _IGNORED_BY_BASELINES = ("kernel", "acquisition", "solver", "targets", "noise")
 
 

@@ -5,24 +5,7 @@ from itertools import combinations, permutations, product
 import networkx as nx
 from rdkit import Chem
 
-
-def is_st_dag(graph):
-    ends = [sum(degree == 0 for _, degree in degrees) for degrees in (graph.in_degree, graph.out_degree)]
-    return nx.is_directed_acyclic_graph(graph) and ends == [1, 1]
-
-
-MEMBERSHIP = {
-    "undirected": lambda graph: True,
-    "connected": nx.is_connected,
-    "directed": lambda graph: True,
-    "strongly_connected": nx.is_strongly_connected,
-    "weakly_connected": nx.is_weakly_connected,
-    "dag": nx.is_directed_acyclic_graph,
-    "weakly_connected_dag": lambda graph: (
-        nx.is_directed_acyclic_graph(graph) and nx.is_weakly_connected(graph)
-    ),
-    "st_dag": is_st_dag,
-}
+from tests.brute_force import CLASSES
 
 
 def numbered_graphs(space_type, sizes):
@@ -32,7 +15,7 @@ def numbered_graphs(space_type, sizes):
         for present in product((False, True), repeat=len(pairs)):
             graph = nx.empty_graph(n, nx.DiGraph if directed else nx.Graph)
             graph.add_edges_from(pair for pair, there in zip(pairs, present, strict=True) if there)
-            if MEMBERSHIP[space_type](graph):
+            if CLASSES[space_type](graph):
                 yield graph
 
 

@@ -1,7 +1,8 @@
 """The tables from which branch and bound adds up a labelling's mean, and an upper bound on its score.
 
-A skeleton's nodes and labelled edges are *sites*. Each takes a value from its class: a run of node kinds,
-or the edge labels. Two sites stand in a *relation*: their distance, and in digraphs also the distance back.
+A skeleton's nodes, and its edges where they have a choice of label, are *sites*. Each takes a value from its
+class: a run of node kinds, or the edge labels. Two sites stand in a *relation*: their distance, and in digraphs
+also the distance back.
 
 The bound on σ is the triangle inequality, since σ is a norm of the centred features. Give every free site its
 class's reference value; σ of that graph is known exactly, and each later change of one count adds at most its

@@ -124,8 +124,8 @@ def branch_and_bound(
         ring_hope = rings * max(bounds.hopeful_aromatic[0], bounds.hopeful_aromatic[1])
         if not linear:
             start_spread(layout, sites, model, sheet, n, count, tree, counts)
-        sums[MEAN, 0] = model.empty_mean
-        bound = model.empty_mean + sums[SPREAD, 0] + ring_hope + first_gains(layout, bounds, n, count, tree)
+        sums[MEAN, 0] += model.empty_mean
+        bound = sums[MEAN, 0] + sums[SPREAD, 0] + ring_hope + first_gains(layout, bounds, n, count, tree)
         if bound <= needed:
             continue
         steps = plan_steps(rules, layout, sites, sheet, n, count, tree)

@@ -25,6 +25,7 @@ _FIRST_SHORTLIST = 8
 _SHORTLIST_BYTES = 1 << 24
 _MOST_PIECES = 512
 _LARGEST_ROUND = 64
+_VETTED_PAST_THE_LIMIT = 1000
 
 
 class Piece(NamedTuple):
@@ -54,37 +55,35 @@ class ExactSearch:
         """Compile or load the search, so that no time limit has to pay for it."""
         with Crew() as crew:
             crew.halt[0] = 1
-            for n in list(self._skeletons)[:1]:
-                bounds = compile_bounds(model, self._layout, self._sites, n)
+            for n, bounds in list(self._bounds(model).items())[:1]:
                 crew.run([partial(self._search, Piece(n, 0, 1), model, bounds, NOTHING, crew)])
 
     def maximize(self, request: Request, seconds: float) -> Outcome:
         model, vetting = compile_model(request.score), Vetting(self._space, request.closed)
+        bounds = self._bounds(model)
         best, incumbent, branches, finished = None, NOTHING, 0, True
         with Crew(seconds) as crew:
-            for bounds, pieces in self._rounds(model):
+            for pieces in self._rounds(model):
                 while pieces:
-                    tasks = [partial(self._search, piece, model, bounds, incumbent, crew) for piece in pieces]
+                    tasks = [partial(self._search, p, model, bounds[p.n], incumbent, crew) for p in pieces]
                     shortlists, counts = zip(*crew.run(tasks), strict=True)
                     branches += sum(counts)
                     for rank, (value, record) in enumerate(vetting.open_entries(shortlists)):
                         if record is not None:
                             best, incumbent = record, value
                             break
-                        if rank > 1000 and crew.out_of_time:
+                        if rank > _VETTED_PAST_THE_LIMIT and crew.out_of_time:
                             return Outcome(best, incumbent, False, branches)
-                    if min(counts) < 0:
-                        return Outcome(best, incumbent, False, branches)
                     # A list filled by refused graphs may have crowded out an open one.
                     crowded = [
                         piece._replace(length=8 * piece.length)
                         for piece, shortlist in zip(pieces, shortlists, strict=True)
                         if shortlist.full and shortlist.values.min() > incumbent + TIE
                     ]
+                    if min(counts) < 0 or (crowded and crew.out_of_time):
+                        return Outcome(best, incumbent, False, branches)
                     pieces = [piece for piece in crowded if piece.length * piece.n**2 <= _SHORTLIST_BYTES]
                     finished &= len(pieces) == len(crowded)
-                    if pieces and crew.out_of_time:
-                        return Outcome(best, incumbent, False, branches)
         return Outcome(best, incumbent, finished, branches)
 
     def all_graphs(self, model: Model, limit: int) -> list[Record] | None:
@@ -92,8 +91,7 @@ class ExactSearch:
         records, vetting = {}, Vetting(self._space, {})
         with Crew() as crew:
             shortlists = []
-            for n in self._skeletons:
-                bounds = compile_bounds(model, self._layout, self._sites, n)
+            for n, bounds in self._bounds(model).items():
                 task = partial(self._search, Piece(n, 0, 1, limit + 1), model, bounds, NOTHING, crew)
                 shortlists.append(crew.run([task])[0][0])
                 limit -= int((shortlists[-1].values > NOTHING).sum())
@@ -104,20 +102,24 @@ class ExactSearch:
                 records[record.identity] = record
         return list(records.values())
 
-    def _rounds(self, model: Model) -> Iterator[tuple[Bounds, list[Piece]]]:
-        """Small sizes first, since they are cheap; rounds grow as the incumbent settles."""
-        bounds = None
-        per_piece = 400 if model.mode == LINEAR else 8
-        for n, skeletons in self._skeletons.items():
-            if bounds is None or self._features.normalize_size:
-                size = n if self._features.normalize_size else max(self._skeletons)
-                bounds = compile_bounds(model, self._layout, self._sites, size)
-            stride = min(math.ceil(len(skeletons) / per_piece), _MOST_PIECES)
-            done = 0
-            while done < stride:
-                end = min(done + min(max(3 * done, 2), _LARGEST_ROUND), stride)
-                yield bounds, [Piece(n, offset, stride) for offset in range(done, end)]
-                done = end
+    def _bounds(self, model: Model) -> dict[int, Bounds]:
+        """By size. Unless features are divided by the size, the largest size's tables serve all."""
+        sizes = list(self._skeletons)
+        if self._features.normalize_size or not sizes:
+            return {n: compile_bounds(model, self._layout, self._sites, n) for n in sizes}
+        return dict.fromkeys(sizes, compile_bounds(model, self._layout, self._sites, sizes[-1]))
+
+    def _rounds(self, model: Model) -> Iterator[list[Piece]]:
+        """The first round samples every size, and later rounds grow as the incumbent settles."""
+        per_piece = 800 if model.mode == LINEAR else 8
+        strides = {
+            n: min(math.ceil(len(rows) / per_piece), _MOST_PIECES) for n, rows in self._skeletons.items()
+        }
+        done = 0
+        while done < max(strides.values(), default=0):
+            offsets = range(done, done + min(max(3 * done, 2), _LARGEST_ROUND))
+            yield [Piece(n, i, strides[n]) for n in reversed(strides) for i in offsets if i < strides[n]]
+            done = offsets.stop
 
     def _search(
         self, piece: Piece, model: Model, bounds: Bounds, incumbent: float, crew: Crew

@@ -75,7 +75,8 @@ def lay_out(
     directed, labels, edge_class = layout.directed, len(rules.bond_order) - 1, len(starts) - 2
     undecided = labels + 1 if labels > 1 else 1
     relations = len(bounds.pair) // 2 if directed else len(bounds.pair)
-    far, count = relations - 1, n
+    far, count, links = relations - 1, n, 0
+    edges_are_sites = layout.positional or (labels > 1 and not layout.molecular)
     for u in range(n):
         degree = entering = leaving = 0
         for v in range(n):
@@ -91,14 +92,17 @@ def lay_out(
                     entering + (distance[v, u] == 1),
                     leaving + (distance[u, v] == 1),
                 )
-            if edge[u, v] and not layout.molecular and (directed or u < v):
+            if edge[u, v] and edges_are_sites and (directed or u < v):
                 site[CLASS, count], site[TAIL, count], site[HEAD, count] = edge_class, u, v
                 site[PLACE, count], site[THROUGH, count] = u * n + v if layout.positional else 0, 0
                 count += 1
-        sheet.neighbour_count[u] = degree
+        sheet.neighbour_count[u], links = degree, links + leaving
         terminal = 0 if rules.terminal_kinds[0] < 0 or not entering else 1 if leaving else 2
         site[CLASS, u] = degree if layout.molecular else terminal
         site[THROUGH, u] = paths_through(distance, n, u) if degree > 1 and len(layout.interior) else 0
+    # Edges with no choice of label add the same to every labelling.
+    fixed_edges = 0 if edges_are_sites else links if directed else links // 2
+    tree.sums[MEAN, 0] = fixed_edges * bounds.single[layout.first_edge_value, 0]
     if sites.reads_rings:
         measure_rings(sheet, n)
     for i in range(count):
