@@ -1,4 +1,4 @@
-# What batches of 5 cost on NAS-Bench-201, under the default UCB and under Thompson sampling.
+# nasbench201.yaml's defaults in batches of 5, to show what batches cost.
 space: nasbench201
 objective:
   type: table
@@ -8,6 +8,5 @@ objective:
 budget: 100
 sweep:
   objective.value: [cifar10_valid, cifar100_valid, imagenet16_valid]
-  acquisition: [auto, thompson]
-  batch: [1, 5]
+  batch: [5]
   seed: [0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11, 12, 13, 14, 15, 16, 17, 18, 19]

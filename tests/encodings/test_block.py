@@ -10,8 +10,8 @@ import pytest
 from graphbo.encodings import encode, fix_graph, read_graph, require_distances, unfix_graph
 from graphbo.errors import ConfigError, GraphError, SolverError
 from graphbo.spaces import SPACES
+from tests.brute_force import CLASSES
 from tests.encodings.brute_force import (
-    MEMBERSHIP,
     diameter,
     labellings,
     numbered,
@@ -21,7 +21,7 @@ from tests.encodings.brute_force import (
 from tests.encodings.points import graphs_of, model_of, solves
 
 SIMPLIFIED = ["connected", "strongly_connected", "weakly_connected", "weakly_connected_dag"]
-ENCODINGS = [(name, "general") for name in MEMBERSHIP] + [(name, "simplified") for name in SIMPLIFIED]
+ENCODINGS = [(name, "general") for name in CLASSES] + [(name, "simplified") for name in SIMPLIFIED]
 
 
 def small(space_type):
@@ -37,7 +37,7 @@ def test_points_are_the_numbered_graphs(space_type, encoding):
     )
 
 
-@pytest.mark.parametrize("space_type", MEMBERSHIP)
+@pytest.mark.parametrize("space_type", CLASSES)
 @pytest.mark.parametrize(
     "bounds",
     [
@@ -81,7 +81,7 @@ def test_symmetry_breaking_loses_no_labelled_graph(space_type):
     )
 
 
-@pytest.mark.parametrize("space_type", MEMBERSHIP)
+@pytest.mark.parametrize("space_type", CLASSES)
 @pytest.mark.parametrize("symmetry", ["auto", "none"])
 def test_a_fixed_graph_has_the_paths_that_networkx_finds(space_type, symmetry):
     n, rng = 6, np.random.default_rng(0)

@@ -41,6 +41,8 @@ def test_kekule_forms_are_one_molecule():
         "CN1C=NC2=C1C(=O)N(C)C(=O)N2C",
         "C1CC2CC1C=C2",
         "ClCCBr",
+        "CSSC",
+        "NC(N)=S",
         "CC(C)=NO",
         "C1=Cc2cccc3cccc1c23",
     ],
@@ -63,6 +65,9 @@ def test_stable_keeps_real_molecules(smiles):
         "C1CC2=CCC1C2",
         "C[SH](=O)=O",
         "C=S(C)C",
+        "CSSSC",
+        "CC(O)O",
+        "CN=N",
     ],
 )
 def test_stable_removes_implausible_molecules(smiles):
