@@ -26,7 +26,7 @@ class SolverError(GraphBOError):
 
 
 class SpaceExhausted(GraphBOError):
-    """Every graph of the space has been proposed."""
+    """No graph is left to propose."""
 
 
 class StudyError(GraphBOError):

@@ -15,6 +15,7 @@ class History:
         self._records: dict[str, Record] = {}
 
     def record(self, trial: Trial) -> Record:
+        """Always read from the canonical text, so that no search depends on how a graph was first numbered."""
         if trial.text not in self._records:
             self._records[trial.text] = self.space.record(trial.text)
         return self._records[trial.text]
@@ -22,7 +23,6 @@ class History:
     def add(self, record: Record) -> Trial:
         """A new pending trial."""
         self.trials.append(Trial(len(self.trials), record.text, parse=self.space.parse))
-        self._records.setdefault(record.text, record)
         return self.trials[-1]
 
     def replace(self, trials: Iterable[Trial]) -> None:

@@ -43,7 +43,7 @@ class Optimizer:
         self.space = config.space
         self.fit_seconds = 0.0
         """The time that the latest `ask` or `ask_batch` spent on the GP and on forming acquisitions."""
-        if isinstance(candidates, str | os.PathLike):
+        if isinstance(candidates, str | os.PathLike | Mapping):
             candidates = GraphFile.from_mapping(candidates)
         self._history = History(self.space, config.direction == "maximize")
         self._pool = Pool(self.space, candidates)
@@ -126,7 +126,9 @@ class Optimizer:
 
     def tell_many(self, results: Iterable[tuple[Trial | GraphLike, float]]) -> list[Trial]:
         """Record all of these results, or none of them if one is bad."""
-        results = list(results)
+        results = list(results.items() if isinstance(results, Mapping) else results)
+        if not all(isinstance(pair, tuple | list) and len(pair) == 2 for pair in results):
+            raise DataError(f"expected pairs of a graph and its value, got {brief(results)}")
         graphs = [graph for graph, _ in results if not isinstance(graph, Trial)]
         return self._complete(results, read_graphs(self.space, graphs))
 
@@ -151,7 +153,7 @@ class Optimizer:
     def restore(self, trials: Iterable[Trial]) -> None:
         """Continue from copies of these trials, in place of the ones held so far."""
         trials = list(trials)
-        if [trial.id for trial in trials] != list(range(len(trials))):
+        if [getattr(trial, "id", None) for trial in trials] != list(range(len(trials))):
             raise DataError("the trials to restore must be numbered 0, 1, 2, … in order")
         self._history.replace(trials)
 
@@ -164,7 +166,7 @@ class Optimizer:
 
     def predict(self, graphs: Iterable[GraphLike] | GraphLike, level: float = 0.9) -> "Prediction":
         """The median of a new measurement of each graph, and an interval that holds it with this probability."""
-        if not 0 < level < 1:
+        if not isinstance(level, float) or not 0 < level < 1:
             raise ConfigError(f"level: got {brief(level)}; expected a number between 0 and 1")
         return self._model().surrogate(self._history).predict(self._records(graphs), level)
 
@@ -188,7 +190,12 @@ class Optimizer:
         return self._loop
 
     def _records(self, graphs: Iterable[GraphLike] | GraphLike) -> list[Record]:
-        return read_graphs(self.space, [graphs] if isinstance(graphs, str | nx.Graph) else graphs)
+        listed = (
+            graphs if isinstance(graphs, Iterable) and not isinstance(graphs, str | nx.Graph) else [graphs]
+        )
+        return read_graphs(
+            self.space, (graph.text if isinstance(graph, Trial) else graph for graph in listed)
+        )
 
     def _own(self, trial: Trial, *allowed: Status) -> Trial:
         trials = self._history.trials

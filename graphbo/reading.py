@@ -8,6 +8,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from graphbo.component import brief
 from graphbo.errors import GraphError
 from graphbo.tables import Problem, Row, refuse
 
@@ -32,6 +33,8 @@ def _read(space: Space, numbered: Iterable[tuple[int, GraphLike]]) -> tuple[list
 
 
 def read_graphs(space: Space, graphs: Iterable[GraphLike]) -> list[Record]:
+    if not isinstance(graphs, Iterable):
+        raise GraphError(f"expected a list of graphs or their texts, got {brief(graphs)}")
     records, problems = _read(space, enumerate(graphs))
     if len(problems) == 1 and not records:
         raise GraphError(problems[0].reason)

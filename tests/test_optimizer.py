@@ -279,3 +279,48 @@ def test_own_spaces_and_terms_plug_in_exactly(space, term, solver, tmp_path):
 def test_mistakes_name_the_key_and_what_is_allowed(settings, message):
     with pytest.raises(ConfigError, match=message):
         Optimizer.from_config({"space": SMALL, **settings})
+
+
+def test_local_search_does_not_depend_on_how_graphs_were_spelled():
+    spellings = [["OCC(N)c1ccccc1", "N#CCCOC"], ["c1ccc(cc1)C(CO)N", "COCCC#N"]]
+    proposals = set()
+    for texts in spellings:
+        optimizer = Optimizer(
+            {"type": "molecule", "atoms": [5, 25]}, initial=2, solver={"type": "native", "moves": 2000}
+        )
+        optimizer.tell_many(zip(texts, (1.0, 2.0), strict=True))
+        proposals.add(optimizer.ask().text)
+    assert len(proposals) == 1
+
+
+@pytest.mark.parametrize("labels", [(1.0, 2.0), ("1", "2"), np.array([1, 2])])
+def test_labels_of_another_type_are_the_same_labels(labels):
+    graph, optimizer = nx.path_graph(2), Optimizer(Connected(nodes=2, node_labels=[1, 2]))
+    nx.set_node_attributes(graph, dict(enumerate(labels)), "label")
+    assert optimizer.tell(graph, 0.0).text == "1 2 | 0-1"
+    assert {trial.text for trial in optimizer.ask_batch(5)} == {"1 1 | 0-1", "2 2 | 0-1"}
+
+
+@pytest.mark.parametrize(
+    "space",
+    [
+        {"type": "connected", "nodes": 20, "degree": 10},
+        {"type": "molecule", "atoms": [10, 20], "include": ["[$([CX3](=O)[OH]);!$(CN)]"]},
+        {
+            "type": "molecule",
+            "atoms": [10, 25],
+            "elements": ["C", "N", "O", "S"],
+            "include": ["c1ccc2ccccc2c1", "S(=O)(=O)N"],
+        },
+    ],
+)
+def test_tight_rules_still_give_random_graphs(space):
+    optimizer = Optimizer(space)
+    assert all(optimizer.space.contains(trial.text) for trial in optimizer.ask_batch(3))
+
+
+def test_a_space_too_large_to_list_still_ends():
+    optimizer = Optimizer(Connected(nodes=12, edges=66), strategy="random")
+    optimizer.ask()
+    with pytest.raises(SpaceExhausted, match="not proved"):
+        optimizer.ask()

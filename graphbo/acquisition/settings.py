@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
+from pydantic import Field
 
 from graphbo.acquisition.scores import ConfidenceBound, Score
 from graphbo.component import Component, NonNegative
@@ -34,7 +35,7 @@ class Thompson(Acquisition):
 
     type: str = "thompson"
     linear = True
-    spread: NonNegative = 1.0
+    spread: NonNegative = Field(1.0, le=1000)
     """Scales the draw's distance from the posterior mean; below 1 it explores less."""
 
     def score(self, surrogate: "Surrogate", pending: Sequence[Record], rng: np.random.Generator) -> Score:
@@ -45,7 +46,7 @@ class Ucb(Acquisition):
     """mean + sqrt(beta) · std. `lcb` is another name for it: `direction` sets the sign."""
 
     type: str = "ucb"
-    beta: NonNegative = 1.0
+    beta: NonNegative = Field(1.0, le=1_000_000)
     """The square of the weight on the standard deviation, as in BoTorch."""
 
     def score(self, surrogate: "Surrogate", pending: Sequence[Record], rng: np.random.Generator) -> Score:

@@ -21,7 +21,8 @@ from graphbo.arrays import Floats, Ints
 from graphbo.kernels.features import FeatureMap
 from graphbo.spaces.structure import Record
 
-_REFERENCE_GRAPHS = 24
+_REFERENCE_NODES = 150
+"""The size of the reference sample, in nodes: large graphs are slow to draw, and differ less."""
 _references: WeakKeyDictionary[FeatureMap, Floats] = WeakKeyDictionary()
 
 
@@ -197,16 +198,17 @@ class Surrogate:
         """By term: the squared length that its weight is relative to."""
         terms = len(self.features.terms)
         squares = np.column_stack([(centred[:, term_of == term] ** 2).sum(axis=1) for term in range(terms)])
-        unbounded = self.exponential and not self._stationary
-        spread = squares.max(axis=0) if unbounded else squares.mean(axis=0)
-        flat = spread < 1e-20
-        if unbounded or flat.any():
+        if self.exponential and not self._stationary:
             # The observations alone would understate how far the space's graphs can lie from them.
             away = (_reference_rows(self.features) - self._centre[: self.features.size]) ** 2
             owner = self.features.term_of[: self.features.size]
-            wide = np.array([away[:, owner == term].sum(axis=1).max(initial=0.0) for term in range(terms)])
-            spread = np.maximum(spread, wide) if unbounded else np.where(flat, wide, spread)
-        return np.where(spread < 1e-20, 1.0, spread)
+            wide = [away[:, owner == term].sum(axis=1).max(initial=0.0) for term in range(terms)]
+            spread = np.maximum(squares.max(axis=0), wide)
+        else:
+            spread = squares.mean(axis=0)
+        # A term in which all observations agree has only its own length to go by.
+        lengths = np.bincount(term_of, self._centre[self._columns] ** 2, terms)
+        return np.where(spread > 1e-20, spread, np.where(lengths > 1e-20, lengths, 1.0))
 
 
 def _reference_rows(features: FeatureMap) -> Floats:
@@ -214,7 +216,8 @@ def _reference_rows(features: FeatureMap) -> Floats:
     if features not in _references:
         rng, space = np.random.default_rng(0), features.space
         records: list[Record] = []
-        while len(records) < _REFERENCE_GRAPHS and (graph := space.sample(rng)) is not None:
+        wanted = min(_REFERENCE_NODES // space.structure.nodes.high, 24)
+        while len(records) < wanted and (graph := space.sample(rng)) is not None:
             records.append(space.record(graph))
         _references[features] = features.matrix(records)[:, : features.size].toarray()
     return _references[features]

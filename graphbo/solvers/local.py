@@ -19,7 +19,7 @@ from graphbo.spaces.structure import Record
 _SHORTLIST = 48
 _MOVES_PER_NODE = 4000
 _HEATS = (0.05, 0.3, 0.1, 0.6, 0.05, 0.3, 0.6, 1.5)
-"""By chain. Cool chains stay near their start, and hot ones leave it. The last two start at random."""
+"""By chain. Cool chains stay near their start, and hot ones leave it."""
 _CHAINS = len(_HEATS)
 
 
@@ -46,7 +46,7 @@ def warm_up(problem: Problem) -> float:
 
 
 def improve(problem: Problem, request: Request, seconds: float, moves: int | None = None) -> Record | None:
-    """The best open graph that annealing finds, from the best observations and from random graphs.
+    """The best open graph that annealing finds, from the best observations, or else from random graphs.
 
     The work is a fixed number of moves, so the result repeats unless `seconds` cuts it short.
     """
@@ -57,8 +57,7 @@ def improve(problem: Problem, request: Request, seconds: float, moves: int | Non
         moves = _MOVES_PER_NODE * largest * min(largest, 12) // 12 // (4 if problem.exponential else 1)
     model = compile_model(request.score)
     rngs = np.random.default_rng(request.seed).spawn(_CHAINS)
-    observed = list(request.starts[: _CHAINS - 2])
-    starts: list[Record | None] = [*observed, *[None] * (_CHAINS - len(observed))]
+    starts = [request.starts[i % len(request.starts)] if request.starts else None for i in range(_CHAINS)]
     warm_up(problem)
     with Crew(seconds) as crew:
         tasks = [

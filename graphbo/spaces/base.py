@@ -65,7 +65,7 @@ class Space(Component):
         if not isinstance(graph, nx.Graph):
             raise GraphError(f"expected a networkx graph or its text, got {brief(graph)}")
         text_form.check_form(graph, self.structure)
-        return graph
+        return text_form.with_own_labels(graph, self.structure)
 
     def why_outside(self, graph: nx.Graph) -> str | None:
         """The first rule that `graph` breaks, or None. Pyomo `constraints` are the solver's to check."""

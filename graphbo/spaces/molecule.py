@@ -12,7 +12,7 @@ from graphbo.spaces.base import GraphLike, Space
 from graphbo.spaces.chemistry.atoms import atom_kinds, weight
 from graphbo.spaces.chemistry.contradictions import contradictions
 from graphbo.spaces.chemistry.filters import STABLE
-from graphbo.spaces.chemistry.smarts import read_smarts, reduce_query
+from graphbo.spaces.chemistry.smarts import implied_queries, read_smarts, reduce_query
 from graphbo.spaces.chemistry.smiles import atoms_and_bonds, read_smiles, to_graph, to_rdkit
 from graphbo.spaces.fields import Size
 from graphbo.spaces.structure import BOND_ORDERS, NodeKind, Record, Structure, Tally
@@ -112,7 +112,10 @@ class Molecule(Space):
             ring_sizes=self.ring_sizes,
             tallies=tuple(self._tallies(kinds)),
             include=tuple(
-                p for smarts in self.include for p in reduce_query(smarts, kinds, bonds, surely=False)
+                pattern
+                for smarts in self.include
+                for query in implied_queries(smarts)
+                for pattern in reduce_query(query, kinds, bonds, surely=False)
             ),
             exclude=tuple(p for p in exclude if len(p.atoms) <= n),
         )

@@ -1,7 +1,7 @@
 """The text form of a general graph: `4 | 0-1 1-2`, or with labels `a b a | 0>1:x 1>2:y`."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 
 import networkx as nx
 import numpy as np
@@ -57,6 +57,22 @@ def check_form(graph: nx.Graph, structure: Structure) -> None:
                 raise GraphError(f"{noun} {name} has no `label` attribute")
             if not LABEL.fullmatch(str(label)):
                 raise GraphError(f"{noun} {name} has the label {brief(label)}; {LABEL_RULE}")
+
+
+def with_own_labels(graph: nx.Graph, structure: Structure) -> nx.Graph:
+    """The graph, or a copy in which a label such as 1.0 or "1" has become the space's own 1."""
+    result = graph
+    for view, own in (("nodes", structure.node_labels), ("edges", structure.edge_labels)):
+        spellings = {str(label): label for label in own} | {label: label for label in own}
+        for item, attributes in getattr(graph, view).items() if own[0] is not None else ():
+            label = attributes["label"]
+            known = spellings.get(
+                label if isinstance(label, Hashable) else None, spellings.get(str(label), str(label))
+            )
+            if type(known) is not type(label):
+                result = graph.copy() if result is graph else result
+                getattr(result, view)[item]["label"] = known
+    return result
 
 
 def parse(text: str, structure: Structure) -> nx.Graph:

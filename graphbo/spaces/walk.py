@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 
 from graphbo.arrays import compiled, compiled_allocating
-from graphbo.spaces.matrix.moves import SPARE_NODES, copy_graph, is_unchanged, sprout, step
+from graphbo.spaces.matrix.moves import SPARE_NODES, below, copy_graph, is_unchanged, sprout, step
 from graphbo.spaces.matrix.rules import Rules, compile_rules, count_edges, graph_of, load_record, violation
 from graphbo.spaces.matrix.sheet import Sheet, draw_edges, new_sheet
 from graphbo.spaces.patterns import narrowed, scaffold
@@ -26,18 +26,28 @@ class Walker:
 
     def sample(self, rng: np.random.Generator) -> nx.Graph | None:
         """A graph that obeys the structure. Sizes and densities vary; the distribution is not uniform."""
-        labels, edges = self._start
+        structure = self.structure
         sheet, backup = new_sheet(self._capacity), new_sheet(self._capacity)
         for restart in range(_RESTARTS):
+            labels, edges = self._start
+            if not structure.include:
+                labels = [self._any_label(rng)]
+            nodes, edge_count = self._aim(rng)
+            if structure.degree.low > 2 or structure.edges.low > 2 * nodes:
+                # No walk gets there node by node, since each new node would break the rules badly.
+                labels, edges = (
+                    [self._any_label(rng) for _ in range(nodes)],
+                    _circulant(nodes, edge_count, structure),
+                )
             sheet.label[: len(labels)] = labels
-            if not self.structure.include:
-                sheet.label[0] = np.searchsorted(self.rules.label_odds, rng.random(), side="right")
-            draw_edges(sheet, edges, self.structure.directed)
+            draw_edges(sheet, edges, structure.directed)
             rules = self.narrow_rules if 2 * restart < _RESTARTS else self.rules
-            n = _wander(rules, sheet, backup, len(labels), *self._aim(rng), rng)
-            if n:
-                return graph_of(sheet.kind[:n], sheet.edge, self.structure)
+            if n := _wander(rules, sheet, backup, len(labels), nodes, edge_count, rng):
+                return graph_of(sheet.kind[:n], sheet.edge, structure)
         return None
+
+    def _any_label(self, rng: np.random.Generator) -> int:
+        return int(np.searchsorted(self.rules.label_odds, rng.random(), side="right"))
 
     def mutate(self, record: Record, rng: np.random.Generator) -> nx.Graph | None:
         known = {kind.label for kind in record.kinds} <= set(self.structure.node_labels)
@@ -55,9 +65,18 @@ class Walker:
         if structure.molecular:
             return n, n - 1 + int(rng.poisson(n / 9))
         pairs = n * (n - 1) // (1 if structure.directed and not structure.acyclic else 2)
-        fewest = max(structure.edges.low, n - 1 if structure.connectivity != "any" else 0)
+        to_connect = n - 1 if structure.connectivity != "any" else 0
+        fewest = max(structure.edges.low, to_connect, math.ceil(n * structure.degree.low / 2))
         most = min(structure.edges.high, pairs, n * structure.degree.high // 2, max(4 * n, fewest))
         return n, int(rng.integers(min(fewest, most), most + 1))
+
+
+def _circulant(n: int, count: int, structure: Structure) -> list[tuple[int, int, int]]:
+    """`count` edges that join each node to those 1, 2, … places further round a circle."""
+    pairs = [(u, (u + stride) % n) for stride in range(1, n) for u in range(n)]
+    if structure.acyclic or not structure.directed:
+        pairs = list(dict.fromkeys((min(pair), max(pair)) for pair in pairs))
+    return [(u, v, 0) for u, v in pairs[:count]]
 
 
 @compiled
@@ -70,6 +89,16 @@ def _grow_molecule(
     rules: Rules, sheet: Sheet, backup: Sheet, n: int, atoms: int, rings: int, rng: np.random.Generator
 ) -> int:
     cost = violation(rules, sheet, n, math.inf)
+    # Several included patterns start as separate pieces.
+    for _ in range(20 * n if rules.queries.included > 1 else 0):
+        copy_graph(sheet, backup, n)
+        u, v = below(rng, n), below(rng, n)
+        sheet.edge[u, v] = sheet.edge[v, u] = max(sheet.edge[u, v], 1 if u != v else 0)
+        new_cost = violation(rules, sheet, n, cost)
+        if new_cost < cost:
+            cost = new_cost
+        else:
+            copy_graph(backup, sheet, n)
     for _ in range(10 * atoms):
         rings_left = rings - (count_edges(sheet, n, rules.shape.directed) - n + 1)
         with_ring = atoms - n >= 5 and rng.random() * (atoms - n) < 6 * rings_left

@@ -108,11 +108,16 @@ class Pool:
     def _solve(self, target: Record | None, closed: Closed, rng: np.random.Generator) -> Record:
         """Where sampling cannot vet or find a graph, a solver does, or proves that none is left."""
         score = LinearScore(self._features, rng.standard_normal(self._features.size), 0.0)
-        solution = self._search.nearest(target, Request(score, closed, (), int(rng.integers(2**31))))
+        known = [record for record in closed.values() if record.outside is None]
+        solution = self._search.nearest(target, Request(score, closed, known, int(rng.integers(2**31))))
         if solution.record is not None:
             return solution.record
         if solution.proved:
             raise self.exhausted(closed)
+        if known and not self.space.constraints:
+            raise SpaceExhausted(
+                "neither sampling nor local search finds a new graph; that none is left is not proved"
+            )
         rules = suspected_rules(self.space)
-        error = SolverError if closed else ConfigError
+        error = SolverError if known else ConfigError
         raise error(f"space: no new graph was found; these rules may leave none: {rules}")

@@ -145,7 +145,7 @@ def test_native_with_every_term_that_fits(space, kernel, acquisition, normalize)
         {"type": "molecule", "atoms": [2, 4], "elements": ["C", "N", "O"]},
         {
             "type": "molecule",
-            "atoms": [3, 4],
+            "atoms": [3, 5],
             "elements": ["C", "O", "S"],
             "include": ["S=O"],
             "exclude": ["[OH]"],

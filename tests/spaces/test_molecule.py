@@ -6,7 +6,7 @@ from rdkit import Chem
 from graphbo import ConfigError, Optimizer
 from graphbo.spaces import Molecule
 from graphbo.spaces.chemistry.filters import STABLE
-from graphbo.spaces.chemistry.smarts import reduce_query
+from graphbo.spaces.chemistry.smarts import implied_queries, reduce_query
 from graphbo.spaces.molecule import to_rdkit
 from graphbo.spaces.patterns import matches
 from tests.brute_force import all_graphs
@@ -162,3 +162,7 @@ def test_molecules_outside_the_space_survive_as_graphs(smiles):
     space = Molecule(atoms=[1, 9])
     assert space.text(space.parse(smiles)) == Chem.CanonSmiles(smiles)
     assert not space.contains(smiles)
+
+
+def test_only_required_recursive_queries_are_implied():
+    assert implied_queries("[$(C(=O)[$(OC)]);!$(CN)][$(NC),O;$(*F)]")[1:] == ["C(=O)[$(OC)]", "OC", "*F"]

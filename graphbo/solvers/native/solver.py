@@ -3,9 +3,10 @@
 import math
 import time
 from dataclasses import replace
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
+from pydantic import Field
 
 from graphbo.component import PositiveCount
 from graphbo.errors import ConfigError
@@ -28,7 +29,7 @@ class Native(Solver):
     type: str = "native"
     search: Literal["auto", "exact", "local"] = "auto"
     """`auto` tries for a proof unless the estimate puts it far beyond the time limit."""
-    moves: PositiveCount | None = None
+    moves: Annotated[PositiveCount, Field(le=10**12)] | None = None
     """The local search's moves per proposal. By default 4,000 per node, or 1,000 under an exponential kernel."""
 
     def prepare(self, problem: Problem) -> Search:

@@ -28,7 +28,7 @@ from graphbo.solvers.native.tree import (
 )
 from graphbo.spaces.matrix.sheet import Sheet
 
-UNBOUNDED = 1e15
+UNBOUNDED = 1e25
 """Stands for σ under an exponential kernel, which has no bound that prunes."""
 
 

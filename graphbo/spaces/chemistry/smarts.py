@@ -7,6 +7,7 @@ evaluated in three-valued logic: 0 for no, 1 for maybe, 2 for yes.
 import re
 from collections.abc import Callable, Iterator, Sequence
 from functools import reduce
+from itertools import compress
 
 import networkx as nx
 import numpy as np
@@ -28,6 +29,29 @@ def read_smarts(smarts: str) -> Chem.Mol | None:
     with rdBase.BlockLogs():
         query = Chem.MolFromSmarts(smarts) if smarts.isascii() and len(smarts.split()) == 1 else None
     return query if query is not None and query.GetNumAtoms() else None
+
+
+def implied_queries(smarts: str) -> list[str]:
+    """The query, and each recursive query `$(…)` that every match of it must also hold."""
+    found = [smarts]
+    for atom in Chem.MolFromSmarts(smarts).GetAtoms():
+        text, depth, outer, inner = atom.GetSmarts(), 0, "", [""]
+        for character in text:
+            depth -= character == ")"
+            if depth:
+                inner[-1] += character
+            else:
+                outer += character
+                inner += [""] * (character == ")")
+            depth += character == "("
+        required = [
+            not negation and "," not in clause
+            for clause in outer.split(";")
+            for negation in re.findall(r"(!?)\$\(", clause)
+        ]
+        for query in compress(inner, required):
+            found += implied_queries(query)
+    return found
 
 
 def reduce_query(

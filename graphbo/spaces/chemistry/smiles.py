@@ -1,5 +1,8 @@
 """Molecules between SMILES, RDKit and networkx."""
 
+from numbers import Real
+from typing import Any
+
 import networkx as nx
 from rdkit import Chem, rdBase
 
@@ -115,6 +118,15 @@ def to_graph(mol: Chem.Mol) -> nx.Graph:
     return graph
 
 
+def _whole_number(node: object, attributes: dict[str, Any], key: str, allowed: range) -> int:
+    value = attributes.get(key, 0)
+    if not isinstance(value, Real) or value not in allowed:
+        raise GraphError(
+            f"node {node!r} has the {key} {brief(value)}; allowed: {allowed[0]} to {allowed[-1]}"
+        )
+    return round(float(value))
+
+
 def to_rdkit(graph: nx.Graph) -> Chem.Mol:
     """The sanitised RDKit molecule of a graph with elements on its nodes and bond names on its edges."""
     mol, index = Chem.RWMol(), {}
@@ -124,9 +136,9 @@ def to_rdkit(graph: nx.Graph) -> Chem.Mol:
                 f"node {v!r} has the label {brief(attributes.get('label'))}, which is no element"
             )
         atom = Chem.Atom(attributes["label"])
-        atom.SetFormalCharge(int(attributes.get("charge", 0)))
+        atom.SetFormalCharge(_whole_number(v, attributes, "charge", range(-8, 9)))
         if "hydrogens" in attributes:
-            atom.SetNumExplicitHs(int(attributes["hydrogens"]))
+            atom.SetNumExplicitHs(_whole_number(v, attributes, "hydrogens", range(9)))
             atom.SetNoImplicit(True)
         index[v] = mol.AddAtom(atom)
     for u, v, label in graph.edges(data="label"):
