@@ -17,6 +17,7 @@ from graphbo.spaces.matrix.sheet import new_sheet
 from graphbo.spaces.structure import Record
 
 _SHORTLIST = 48
+_QUICK_SAMPLE_NODES = 32
 _MOVES_PER_NODE = 4000
 _HEATS = (0.05, 0.3, 0.1, 0.6, 0.05, 0.3, 0.6, 1.5)
 """By chain. Cool chains stay near their start, and hot ones leave it."""
@@ -46,7 +47,7 @@ def warm_up(problem: Problem) -> float:
 
 
 def improve(problem: Problem, request: Request, seconds: float, moves: int | None = None) -> Record | None:
-    """The best open graph that annealing finds, from the best observations, or else from random graphs.
+    """The best open graph that annealing finds, from the best observations, and from random graphs.
 
     The work is a fixed number of moves, so the result repeats unless `seconds` cuts it short.
     """
@@ -54,10 +55,13 @@ def improve(problem: Problem, request: Request, seconds: float, moves: int | Non
     if moves is None:
         largest = space.structure.nodes.high
         # Small graphs need fewer moves, and under an exponential kernel each move costs more.
-        moves = _MOVES_PER_NODE * largest * min(largest, 12) // 12 // (4 if problem.exponential else 1)
+        moves = _MOVES_PER_NODE * largest * min(largest, 12) // 12 // (8 if problem.exponential else 1)
     model = compile_model(request.score)
     rngs = np.random.default_rng(request.seed).spawn(_CHAINS)
     starts = [request.starts[i % len(request.starts)] if request.starts else None for i in range(_CHAINS)]
+    # Sampling does not watch the clock, so fresh starts are only for spaces where it takes milliseconds.
+    if space.structure.nodes.high <= _QUICK_SAMPLE_NODES and not space.structure.include:
+        starts[1::3] = [None] * len(starts[1::3])
     warm_up(problem)
     with Crew(seconds) as crew:
         tasks = [

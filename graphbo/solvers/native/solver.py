@@ -30,7 +30,7 @@ class Native(Solver):
     search: Literal["auto", "exact", "local"] = "auto"
     """`auto` tries for a proof unless the estimate puts it far beyond the time limit."""
     moves: Annotated[PositiveCount, Field(le=10**12)] | None = None
-    """The local search's moves per proposal. By default 4,000 per node, or 1,000 under an exponential kernel."""
+    """The local search's moves per proposal. By default 4,000 per node, or 500 under an exponential kernel."""
 
     def prepare(self, problem: Problem) -> Search:
         if problem.space.constraints:
