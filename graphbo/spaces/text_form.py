@@ -63,7 +63,9 @@ def with_own_labels(graph: nx.Graph, structure: Structure) -> nx.Graph:
     """The graph, or a copy in which a label such as 1.0 or "1" has become the space's own 1."""
     result = graph
     for view, own in (("nodes", structure.node_labels), ("edges", structure.edge_labels)):
-        spellings = {str(label): label for label in own} | {label: label for label in own}
+        spellings: dict[Hashable, Label] = {str(label): label for label in own} | {
+            label: label for label in own
+        }
         for item, attributes in getattr(graph, view).items() if own[0] is not None else ():
             label = attributes["label"]
             known = spellings.get(
