@@ -87,10 +87,10 @@ def kept(function, *arguments, pool=None):
     return results[key]
 
 
-def row(label, space, solver, acquisition="thompson", limit=600, reference=None):
+def row(label, space, solver, acquisition="thompson", limit=600, reference=None, seeds=SEEDS):
     """Print one line of the table. A fresh process makes the peak memory the row's own."""
     with ProcessPoolExecutor(1, get_context("spawn")) as pool:
-        runs = [kept(solve, space, solver, acquisition, limit, seed, pool=pool) for seed in SEEDS]
+        runs = [kept(solve, space, solver, acquisition, limit, seed, pool=pool) for seed in seeds]
     name = solver if isinstance(solver, str) else solver["type"]
     if None in runs:
         print(f"{label:34} {name:7} refused", flush=True)
@@ -121,24 +121,32 @@ def nasbench101():
     row("NAS-Bench-101", space, "highs", reference=row("NAS-Bench-101", space, "native"))
 
 
+FAMILIES = (
+    ("Thompson, single bonds", True, "thompson", 14, (17, 18)),
+    ("Thompson, all bonds", False, "thompson", 11, (16, 17)),
+    ("UCB, single bonds", True, UCB, 9, (11,)),
+)
+
+
+def targets():
+    for label, single, acquisition, atoms, _ in FAMILIES:
+        row(f"{atoms} atoms, {label}", molecules(atoms, single), "native", acquisition)
+
+
 def reach():
-    """Larger and larger spaces, up to the first that is not proved in 60 s or is refused."""
-    for label, single, acquisition, sizes in (
-        ("Thompson, single bonds", True, "thompson", (14, 17, 18)),
-        ("Thompson, all bonds", False, "thompson", (11, 15, 16, 17, 18)),
-        ("UCB, single bonds", True, UCB, (9, 11, 12, 13)),
-    ):
+    """The sizes around the largest that is proved in 60 s, on three seeds."""
+    solver = {"type": "native", "search": "exact"}
+    for label, single, acquisition, _, sizes in FAMILIES:
         for atoms in sizes:
             # The exact search has nine tenths of the time limit.
-            runs = row(
+            row(
                 f"{atoms} atoms, {label}",
                 molecules(atoms, single),
-                {"type": "native", "search": "exact"},
+                solver,
                 acquisition,
                 60 / 0.9,
+                seeds=range(3),
             )
-            if None in runs or sum(run["status"] == "optimal" for run in runs) <= len(runs) // 2:
-                break
 
 
 def beyond_proof():
@@ -177,7 +185,10 @@ def sigma_bound():
 
 
 def ask_seconds(count):
-    optimizer = observed(molecules(10, single=False), count, kernel="sp", acquisition="thompson")
+    optimizer = Optimizer(molecules(10, single=False), kernel="sp", acquisition="thompson")
+    rng = np.random.default_rng(0)
+    texts = [optimizer.space.text(optimizer.space.sample(rng)) for _ in range(count)]
+    optimizer.tell_many((text, QED.qed(Chem.MolFromSmiles(text))) for text in texts)
     seconds = []
     for _ in range(6):
         started = time.perf_counter()
@@ -215,7 +226,16 @@ def cold_start():
 
 PARTS = {
     part.__name__: part
-    for part in (side_by_side, nasbench101, reach, beyond_proof, sigma_bound, observations, cold_start)
+    for part in (
+        side_by_side,
+        nasbench101,
+        targets,
+        reach,
+        beyond_proof,
+        sigma_bound,
+        observations,
+        cold_start,
+    )
 }
 
 if __name__ == "__main__":

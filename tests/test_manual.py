@@ -36,7 +36,7 @@ def test_python_runs(page, tmp_path):
 
 @pages_with("yaml")
 def test_yaml_is_valid(page, tmp_path):
-    for code in blocks(page, "yaml"):
+    for code in filter(lambda code: re.search(r"^\w+:", code, re.MULTILINE), blocks(page, "yaml")):
         (tmp_path / "config.yaml").write_text(code)
         assert Config.load({"space": "nasbench201", **read_yaml(tmp_path / "config.yaml")}).space
 

@@ -35,7 +35,6 @@ STABLE = {
     "two double bonds in a four-membered ring": "*1!-*~*!-*~1",
     "a double bond at a bridgehead of a three- or four-membered ring": "[#6X3;r3,r4](@*)(@*)@*",
     **_BREDT,
-    "a cage of small rings with five branching atoms in a row": "@".join(["[r3,r4;!D2]"] * 5),
     "a cage with adjacent quaternary atoms in small rings": "[D4;r3,r4,r5](@*)(@*)(@*)@[D4;r3,r4]",
     "S or P outside its usual oxidation patterns": "[#16v4&!X3,#16v6&!X4,#15v3&!X3,#15v5&!X4,#15&!H0,#16&!v2&!H0]",
     "a bond between S or P atoms other than in a disulfide": "[#15,#16&!v2,#16H1,#16r3,#16r4]~[#15,#16]",
