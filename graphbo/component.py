@@ -249,3 +249,5 @@ NonNegative = Annotated[float, Field(ge=0), BeforeValidator(_no_boolean)]
 Positive = Annotated[float, Field(gt=0), BeforeValidator(_no_boolean)]
 FilePath = Annotated[Path, AfterValidator(_anchor_file)]
 ImportPath = Annotated[str, AfterValidator(anchor_import)]
+AS_IMPORT_PATH = PlainSerializer(lambda value: value if isinstance(value, str) else plugins.path_of(value))
+"""Stores a function as the path that loads it again."""

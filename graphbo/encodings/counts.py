@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from graphbo.encodings.fragments import bonds_of, possible_bonds
+from graphbo.encodings.fragments import possible_bonds
 from graphbo.encodings.layout import (
     Block,
     Distances,
@@ -222,11 +222,11 @@ def _bonds_of_a_class(layout: Layout, classes: Sequence[Hashable], joint: Mappin
         for end in ((u, a), (v, b))
     )
     stated = _totals(
-        ((v, classes[k], label), bonds_of(kind, label) * layout.kind[v, k])
+        ((v, classes[k], label), kind.bonds(label) * layout.kind[v, k])
         for v in range(layout.n)
         for k, kind in enumerate(layout.structure.kinds)
         for label in layout.structure.edge_labels
-        if bonds_of(kind, label)
+        if kind.bonds(label)
     )
     return (linked.get(key, 0) == stated.get(key, 0) for key in linked | stated)
 

@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import networkx as nx
 import numpy as np
 
-from graphbo.spaces.structure import LARGE_RING, Label, NodeKind, Pattern, Structure
+from graphbo.spaces.structure import LARGE_RING, Label, Pattern, Structure
 
 MAX_ROWS = 1600
 """A fragment or a ring test that needs more rows than this is left to rejection."""
@@ -94,7 +94,7 @@ def possible_bonds(structure: Structure) -> set[tuple[int, int, Label]]:
     possible = {
         (k, m, label)
         for (k, first), (m, second), label in product(kinds, kinds, structure.edge_labels)
-        if bonds_of(first, label) and bonds_of(second, label)
+        if first.bonds(label) and second.bonds(label)
     }
     for pattern in structure.exclude:
         for fragment in fragments(structure, pattern) if len(pattern.atoms) == 2 else ():
@@ -102,11 +102,6 @@ def possible_bonds(structure: Structure) -> set[tuple[int, int, Label]]:
                 for k, m, label in product(*(part.allowed for part in (*fragment.atoms, *fragment.bonds))):
                     possible -= {(k, m, label), (m, k, label)}
     return possible
-
-
-def bonds_of(kind: NodeKind, label: Label) -> int:
-    multiple: dict[Label, int] = {"double": kind.doubles, "triple": kind.triples}
-    return multiple.get(label, kind.degree - kind.doubles - kind.triples)
 
 
 def _conditions(

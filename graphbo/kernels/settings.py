@@ -3,10 +3,9 @@
 from collections.abc import Callable
 from typing import Annotated, Any, ClassVar, Literal
 
-from pydantic import BeforeValidator, Field, PlainSerializer, ValidationInfo, WithJsonSchema
+from pydantic import BeforeValidator, Field, ValidationInfo, WithJsonSchema
 
-from graphbo import plugins
-from graphbo.component import Component, anchor_import, choices
+from graphbo.component import AS_IMPORT_PATH, Component, anchor_import, choices
 from graphbo.errors import ConfigError
 from graphbo.kernels.features import FeatureMap
 from graphbo.kernels.terms import TERMS, Term
@@ -25,7 +24,7 @@ def _term_or_path(value: Any, info: ValidationInfo) -> Any:
 TermName = Annotated[
     str | Callable[..., Any],
     BeforeValidator(_term_or_path),
-    PlainSerializer(lambda value: value if isinstance(value, str) else plugins.path_of(value)),
+    AS_IMPORT_PATH,
     WithJsonSchema({"anyOf": [{"enum": list(TERMS)}, {"type": "string", "pattern": ":"}]}),
 ]
 

@@ -7,10 +7,9 @@ from typing import Annotated, Any, TypeAlias
 
 import networkx as nx
 import numpy as np
-from pydantic import BeforeValidator, PlainSerializer, ValidationInfo, WithJsonSchema
+from pydantic import BeforeValidator, ValidationInfo, WithJsonSchema
 
-from graphbo import plugins
-from graphbo.component import Component, anchor_import, brief
+from graphbo.component import AS_IMPORT_PATH, Component, anchor_import, brief
 from graphbo.errors import GraphError
 from graphbo.spaces import membership, text_form
 from graphbo.spaces.structure import NodeKind, Record, Structure
@@ -30,7 +29,7 @@ def _function_or_path(value: Any, info: ValidationInfo) -> Any:
 UserFunction = Annotated[
     str | Callable[..., Any],
     BeforeValidator(_function_or_path),
-    PlainSerializer(lambda value: value if isinstance(value, str) else plugins.path_of(value)),
+    AS_IMPORT_PATH,
     WithJsonSchema({"type": "string"}),
 ]
 

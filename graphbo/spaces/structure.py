@@ -28,6 +28,11 @@ class NodeKind(NamedTuple):
     hydrogens: int = 0
     charge: int = 0
 
+    def bonds(self, label: Label) -> int:
+        """How many bonds with this label the atom has."""
+        multiple: dict[Label, int] = {"double": self.doubles, "triple": self.triples}
+        return multiple.get(label, self.degree - self.doubles - self.triples)
+
 
 class Tally(NamedTuple):
     """A bound on a sum over nodes: low <= Σ_v amounts[kind of v] <= high."""

@@ -73,7 +73,7 @@ class Pool:
         return self._solve(record, closed, rng) if self.space.constraints else record
 
     def pick(self, closed: Closed, rng: np.random.Generator) -> Record:
-        """A random open graph. Raises `SpaceExhausted` if there is provably none."""
+        """A random open graph. Raises `SpaceExhausted` if none is left, or none can be found."""
         if self.candidates is not None:
             for position in rng.permutation(len(self.candidates)):
                 if self.candidates[position].identity not in closed:

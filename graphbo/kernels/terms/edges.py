@@ -49,5 +49,4 @@ def _bond_key(label: Label, kind: NodeKind, ring: int) -> Hashable:
 
 
 def _half_bonds(label: Label, kind: NodeKind) -> float:
-    singles = kind.degree - kind.doubles - kind.triples
-    return {"single": singles, "double": kind.doubles, "triple": kind.triples}[str(label)] / 2
+    return kind.bonds(label) / 2

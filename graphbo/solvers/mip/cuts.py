@@ -14,6 +14,7 @@ from graphbo.encodings.layout import Block, layout_of
 from graphbo.encodings.matrix import Matrix, Row
 from graphbo.spaces.patterns import matches
 from graphbo.spaces.structure import BOND_ORDERS, Label, Pattern, Record, Structure
+from graphbo.spaces.text_form import build_graph
 
 MAX_INDEXINGS = 720
 """Of one graph. The rest are cut only if the solver finds them."""
@@ -24,10 +25,7 @@ _Terms = list[tuple[Any, int]]
 
 
 def graph_of(record: Record, directed: bool) -> nx.Graph:
-    graph = nx.DiGraph() if directed else nx.Graph()
-    graph.add_nodes_from((v, _labelled(kind.label)) for v, kind in enumerate(record.kinds))
-    graph.add_edges_from((u, v, _labelled(label)) for u, v, label in record.edges)
-    return graph
+    return build_graph([kind.label for kind in record.kinds], record.edges, directed)
 
 
 class Cuts:
@@ -175,10 +173,6 @@ class Cuts:
 
 def distinct(rows: Iterable[Row]) -> list[Row]:
     return list({(tuple(row.linear.items()), row.high): row for row in rows}.values())
-
-
-def _labelled(label: Label) -> dict[str, Label]:
-    return {} if label is None else {"label": label}
 
 
 def _smallest_rings(graph: nx.Graph) -> dict[frozenset[int], int]:

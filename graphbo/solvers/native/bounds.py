@@ -17,7 +17,7 @@ import numpy as np
 from graphbo.arrays import Floats, Ints
 from graphbo.kernels.layout import Layout
 from graphbo.solvers.native.model import UCB, Model
-from graphbo.spaces.structure import BOND_ORDERS, LARGE_RING, Structure
+from graphbo.spaces.structure import LARGE_RING, Structure
 
 FORBIDDEN = -1e30
 
@@ -72,8 +72,7 @@ def compile_sites(structure: Structure, layout: Layout) -> Sites:
     bond_counts = np.zeros((len(kinds), len(structure.edge_labels) + 1), np.int64)
     banned, banned_neighbours = np.zeros((values, layout.single.shape[2])), np.zeros((values, values))
     if structure.molecular:
-        by_order = np.array([(0, k.degree - k.doubles - k.triples, k.doubles, k.triples) for k in kinds])
-        bond_counts[:, 1:] = by_order[:, [BOND_ORDERS[label] for label in structure.edge_labels]]
+        bond_counts[:, 1:] = [[kind.bonds(label) for label in structure.edge_labels] for kind in kinds]
         atoms, neighbours = (
             banned[: len(kinds), : LARGE_RING + 1],
             banned_neighbours[: len(kinds), : len(kinds)],

@@ -84,8 +84,7 @@ def compile_rules(structure: Structure) -> Rules:
     if structure.molecular:
         odds = np.array([{"C": 8.0, "N": 2.0, "O": 2.0}.get(str(label), 0.5) for label in labels])
         for number, kind in enumerate(structure.kinds):
-            singles = kind.degree - kind.doubles - kind.triples
-            kind_of[labels.index(kind.label), singles, kind.doubles, kind.triples] = number
+            kind_of[labels.index(kind.label), kind.bonds("single"), kind.doubles, kind.triples] = number
     return Rules(
         shape_of(structure),
         (structure.nodes.low, structure.nodes.high),
